@@ -1,1 +1,0 @@
-"""The life of a CPA: inclusion, evidence, changes, renewal and exclusion."""
