@@ -13,7 +13,7 @@ from api.context import Services
 from api.rest import register_rest
 from api.rest.bodies import StrictRequest
 from poa.errors import Refused
-from poa.intake.limits import MAX_BYTES, MAX_DOCUMENT_BYTES, MAX_ZIP_FILES
+from poa.files.limits import MAX_BYTES, MAX_DOCUMENT_BYTES, MAX_ZIP_FILES
 from poa.portfolio.fields import is_storable
 from poa.store import Store
 

@@ -1,7 +1,7 @@
 """The HTTP status of each of the product's errors."""
 
 from poa import errors
-from poa.registry.editing import Outdated, VersionNeeded
+from poa.programmes.editing import Outdated, VersionNeeded
 
 _STATUS: dict[type, int] = {
     errors.Refused: 422,

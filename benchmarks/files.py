@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from benchmarks.load import CPAS, Load, code_of
 from benchmarks.measuring import POA, Figure, at_most, best, process, seconds, timed
-from poa.intake.upload import SourceFile, read_upload
 from poa.months import today
+from poa.readings.intake import SourceFile, read_upload
 
 _SLOW_IMPORTS = ("numba", "polars", "flask", "boto3")
 _HELP = "import sys; from api.cli import main; main(['--help'], standalone_mode=False); print(*sys.modules)"

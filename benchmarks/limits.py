@@ -14,7 +14,7 @@ import xlsxwriter
 
 from benchmarks.load import Load
 from benchmarks.measuring import Figure, seconds
-from poa.intake import limits
+from poa.files import limits
 
 _CAP_BYTES, _CAP_SECONDS = 4 * 2**30, 60
 _STARTER = Path(__file__).parents[1] / "examples" / "starter"

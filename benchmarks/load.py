@@ -11,7 +11,7 @@ import yaml
 from poa.access.policy import COMMAND_LINE
 from poa.months import month_text
 from poa.portfolio.file import load_portfolio
-from poa.registry.importing import import_portfolio
+from poa.programmes.importing import import_portfolio
 from poa.settings import Settings
 from poa.store import Store, open_store
 

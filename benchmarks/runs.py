@@ -12,8 +12,8 @@ from sqlalchemy import select
 from benchmarks.load import CPAS, PROGRAMME, Load, readings
 from benchmarks.measuring import Figure, at_most, faster, in_process, seconds, timed
 from poa.access.policy import COMMAND_LINE, Caller
-from poa.intake.upload import SourceFile
-from poa.registry.models import Cpa
+from poa.readings.intake import SourceFile
+from poa.storage.tables.programmes import Cpa
 from poa.store import Store
 from poa.uploads.receiving import receive_upload
 

@@ -11,7 +11,7 @@ from poa.errors import Unavailable
 from poa.issuance.seals import seal_latest
 from poa.months import now
 from poa.runs.queue import waiting
-from poa.runs.scheduler import start_due_runs
+from poa.runs.scheduling.scheduler import start_due_runs
 from poa.store import Store
 
 log = logging.getLogger(__name__)

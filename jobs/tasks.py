@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from poa.database.base import Json
 from poa.errors import PoaError, Unavailable
-from poa.reports import packs
-from poa.reports.packing import build_pack
+from poa.reports.packs import pack_tasks
+from poa.reports.packs.zip_builder import build_pack
 from poa.runs import finishing, queue
-from poa.runs.models import Task
 from poa.runs.shard import compute_shard
+from poa.storage.tables.base import Json
+from poa.storage.tables.runs import Task
 from poa.store import Store
 
 log = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ class Handler:
 HANDLERS = {
     finishing.SHARD: Handler(compute_shard, finishing.shard_done, finishing.run_failed),
     finishing.FINISH: Handler(finishing.write_manifest, finishing.run_done, finishing.run_failed),
-    packs.PACK: Handler(build_pack, packs.pack_closed, packs.pack_closed),
+    pack_tasks.PACK: Handler(build_pack, pack_tasks.pack_closed, pack_tasks.pack_closed),
 }
 
 

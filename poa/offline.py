@@ -11,13 +11,13 @@ import polars as pl
 from poa.calculation.calculate import calculate
 from poa.calculation.notes import ERROR, summarise
 from poa.calculation.tables import EVERY_TABLE, By, for_display
-from poa.eligibility.applicability import failed_conditions
+from poa.calculation.trace import Trace, trace_site
+from poa.eligibility.criteria.applicability import failed_conditions
 from poa.errors import MAX_LISTED, Problem, Refused
-from poa.intake.file_map import parse_map
-from poa.intake.upload import Intake, SourceFile, read_upload
+from poa.files.file_map import parse_map
 from poa.months import parse_month, today
 from poa.portfolio.file import Portfolio, read_bytes, read_portfolio, resolve_cpas
-from poa.reports.trace import Trace, trace_site
+from poa.readings.intake import Intake, SourceFile, read_upload
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from sqlalchemy import text
 
-from poa.archive import Archive, open_archive
-from poa.archive.folder import FolderArchive
-from poa.database.connection import Database
 from poa.errors import Unavailable
 from poa.months import now
 from poa.settings import Settings, load_settings
+from poa.storage.archive import Archive, open_archive
+from poa.storage.archive.folder import FolderArchive
+from poa.storage.connection import Database
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from hypothesis import settings
 
 from api.cli import main
 
-pytest_plugins = ["tests.support.servers", "tests.support.service"]
+pytest_plugins = ["tests.support.intake", "tests.support.servers", "tests.support.service"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -24,7 +24,7 @@ def serve(host: str, port: int, home: Path | None, trusted_proxy: str | None) ->
     from api.logs import log_as_json
     from jobs.runner import Runner
     from poa.errors import Refused
-    from poa.intake.limits import MAX_BYTES
+    from poa.files.limits import MAX_BYTES
     from poa.settings import load_settings
     from poa.store import open_store
 

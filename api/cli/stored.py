@@ -22,7 +22,7 @@ def import_(portfolio: Path) -> None:
     """Load a portfolio file into the database, as a new programme."""
     from poa.access.policy import COMMAND_LINE
     from poa.portfolio.file import load_portfolio
-    from poa.registry.importing import import_portfolio
+    from poa.programmes.importing import import_portfolio
     from poa.store import open_store
 
     loaded = load_portfolio(portfolio)
@@ -39,7 +39,7 @@ def replay(place: str) -> None:
     The place is the one that holds its manifest.json. No database is needed. The exit status is 3 if the archive
     is damaged, and 4 if it is sound but this software computes other figures.
     """
-    from poa.runs import replay as replaying
+    from poa.runs.archived import replay as replaying
 
     try:
         run = replaying.replay(place)
@@ -59,7 +59,7 @@ def check_archive() -> None:
     The exit status is 3 if any is missing or damaged, and 5 if the archive has, or may have, an issuance that the
     database lacks.
     """
-    from poa.inspection import inspect_archive
+    from poa.issuance.archive_check import inspect_archive
     from poa.store import open_store
 
     with closing(open_store()) as store:

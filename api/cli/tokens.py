@@ -42,7 +42,7 @@ def list_() -> None:
 
     from poa.access.policy import COMMAND_LINE
     from poa.access.tokens import TokenView, list_tokens
-    from poa.database.paging import Paging
+    from poa.storage.paging import Paging
     from poa.store import open_store
 
     def cell(value: object) -> str:

@@ -41,7 +41,7 @@ def workbook(
 
 def _cpa_list(portfolio: Path) -> list[Path]:
     """The file beside a sound portfolio that holds its CPAs, if it names one."""
-    from poa.intake.documents import load_document
+    from poa.files.yaml_json import load_document
     from poa.portfolio.file import read_bytes
 
     document = load_document(read_bytes(portfolio), portfolio.name)

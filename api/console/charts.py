@@ -11,8 +11,8 @@ from pygal.etree import etree  # type: ignore[import-untyped]
 from pygal.style import Style  # type: ignore[import-untyped]
 
 from api.console.formats import measured, number, short
-from poa.overview.credits import Tally
-from poa.overview.series import Series
+from poa.reports.overview.credits import Tally
+from poa.reports.overview.series import Series
 
 etree.to_etree()  # it would take lxml where that is installed, whose trees differ
 _OPTIONS = {

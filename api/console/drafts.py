@@ -7,13 +7,13 @@ from flask import request
 
 from api.console.routing import typed
 from api.rest.bodies import file_name
-from poa.archive.base import json_bytes, sha256
 from poa.errors import Problem, Refused, TooLarge
-from poa.intake.file_map import FileMap
-from poa.intake.limits import MIB
-from poa.intake.report import ColumnReport, FileReport
-from poa.intake.upload import SourceFile
+from poa.files.file_map import FileMap
+from poa.files.limits import MIB
 from poa.portfolio.fields import is_storable, parse
+from poa.readings.file_report import ColumnReport, FileReport
+from poa.readings.intake import SourceFile
+from poa.storage.archive.base import json_bytes, sha256
 from poa.uploads.views import UploadView
 
 MAX_FILE_BYTES = 16 * MIB

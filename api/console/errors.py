@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 from api.console.routing import MAX_FORM_BYTES, secured
 from api.statuses import status_of
 from poa.errors import PoaError
-from poa.intake.limits import MIB
+from poa.files.limits import MIB
 
 log = logging.getLogger(__name__)
 _API_ROOTS = ("api", "health", "docs", "openapi.json")

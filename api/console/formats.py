@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from poa.intake.steps import describe_step
 from poa.readings.frame import DAY, MONTH
+from poa.readings.times.steps import describe_step
 
 _NONE = "–"
 

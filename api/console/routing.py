@@ -16,9 +16,9 @@ from api.context import services
 from api.statuses import status_of
 from poa.access.policy import Right
 from poa.errors import Conflict, Forbidden, Refused
-from poa.intake.limits import MIB
+from poa.files.limits import MIB
 from poa.portfolio.fields import parse
-from poa.registry.programmes import get_programme
+from poa.programmes.programmes import get_programme
 from poa.runs.starting import get_run
 
 console = Blueprint("console", __name__, template_folder="templates", static_folder="static")

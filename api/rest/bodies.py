@@ -10,13 +10,13 @@ from flask import Request, request
 from werkzeug.exceptions import UnsupportedMediaType
 from werkzeug.wsgi import get_input_stream
 
-from poa.database.base import Json
 from poa.errors import Problem, Refused
-from poa.intake import limits
-from poa.intake.documents import load_document
-from poa.intake.turns import weigh
-from poa.intake.unpack import SourceFile, Unpacker
-from poa.registry.editing import Outdated
+from poa.files import limits
+from poa.files.large_upload_gate import weigh
+from poa.files.unpack import SourceFile, Unpacker
+from poa.files.yaml_json import load_document
+from poa.programmes.editing import Outdated
+from poa.storage.tables.base import Json
 
 BINARY = {"type": "string", "format": "binary"}
 PATCH = {

@@ -11,7 +11,7 @@ from pydantic.json_schema import models_json_schema
 from api.rest.bodies import BINARY
 from api.rest.problems import MEDIA_TYPE, ProblemDetails
 from api.rest.routing import OPERATIONS, Operation
-from poa.database.base import Json
+from poa.storage.tables.base import Json
 
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>poa-portfolio API</title>

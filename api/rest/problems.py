@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 from api.statuses import status_of
 from poa import errors
 from poa.errors import MAX_LISTED, Problem
-from poa.intake.upload import FileReport, RefusedUpload
+from poa.readings.intake import FileReport, RefusedUpload
 
 log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"

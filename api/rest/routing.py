@@ -14,7 +14,7 @@ from api.context import services
 from api.rest.bodies import admit_body, json_body, query_values
 from poa.access.policy import Caller, Right
 from poa.access.tokens import authenticate
-from poa.intake.turns import taking_turns
+from poa.files.large_upload_gate import taking_turns
 from poa.portfolio.fields import Spec, parse
 
 v1 = APIBlueprint("v1", __name__, url_prefix="/api/v1", tag="API")

@@ -1,1 +1,1 @@
-"""Who may do what. Everything is denied unless it is granted."""
+"""Who may do what, and the record of who did. Everything is denied unless it is granted."""

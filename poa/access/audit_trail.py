@@ -8,12 +8,12 @@ from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_programme
-from poa.audit.models import AuditEvent
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, View, page
 from poa.months import now
 from poa.portfolio.fields import Line
-from poa.registry.models import Programme
+from poa.storage.paging import Page, Paging, View, page
+from poa.storage.tables.audit import AuditEvent
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Programme
 from poa.store import Store
 
 

@@ -7,11 +7,11 @@ from typing import Literal
 from sqlalchemy import ColumnElement, select, true
 from sqlalchemy.orm import Session
 
-from poa.database.paging import among
 from poa.errors import Forbidden, NotFound
 from poa.names import bare
-from poa.registry.models import Cpa, Programme
-from poa.runs.models import Run
+from poa.storage.paging import among
+from poa.storage.tables.programmes import Cpa, Programme
+from poa.storage.tables.runs import Run
 
 Role = Literal["admin", "manager", "verifier", "operator"]
 

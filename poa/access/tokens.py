@@ -9,13 +9,13 @@ from pydantic import Field
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
-from poa.access.models import Grant, Token
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, Role, find_cpa, find_programme
-from poa.audit.trail import record
-from poa.database.paging import Page, Paging, View, page
 from poa.errors import NotFound, Problem, Refused
 from poa.months import now
 from poa.portfolio.fields import Code, Line, NoFlag, Spec
+from poa.storage.paging import Page, Paging, View, page
+from poa.storage.tables.access import Grant, Token
 from poa.store import Store
 
 

@@ -9,18 +9,18 @@ from poa.access.policy import COMMAND_LINE, Caller, Role
 from poa.access.tokens import TokenRequest, caller_of, create_token
 from poa.demo.synthetic import Synthetic, invent
 from poa.errors import PoaError
-from poa.governance.inclusion import InclusionOutcome, InclusionRequest, include_cpas
-from poa.intake.upload import SourceFile
 from poa.issuance.chain import IssuanceView
 from poa.issuance.issuing import IssueRequest, issue_run
 from poa.issuance.review import ReasonRequest, Verification, give_reason, verify_run
 from poa.months import month_of, month_text, today
 from poa.portfolio.cpa_lists import list_entries
-from poa.registry.cpa_types import create_type
-from poa.registry.cpas import register_cpas
-from poa.registry.programmes import create_programme
+from poa.programmes.cpa_types import create_type
+from poa.programmes.cpas import register_cpas
+from poa.programmes.inclusion import InclusionOutcome, InclusionRequest, include_cpas
+from poa.programmes.programmes import create_programme
+from poa.readings.intake import SourceFile
+from poa.runs.archived.results import open_run
 from poa.runs.request import RunRequest
-from poa.runs.results import open_run
 from poa.runs.starting import RunView, get_run, start_run
 from poa.store import Store
 from poa.uploads.receiving import receive_upload

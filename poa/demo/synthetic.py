@@ -10,14 +10,14 @@ import polars as pl
 
 from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
-from poa.database.base import Json
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.filling import statement_ids
-from poa.intake.documents import load_document
+from poa.eligibility.criteria.required_statements import statement_ids
+from poa.files.yaml_json import load_document
 from poa.months import month_text
 from poa.portfolio.resolving import CpaType, resolve
 from poa.portfolio.specs import CpaSpec, CpaTypeSpec, ProgrammeSpec
-from poa.registry.editing import merged
+from poa.programmes.editing import merged
+from poa.storage.tables.base import Json
 
 _COUNTRIES = ("TH", "VN", "ID", "KH", "PH")
 _ONE_IN_INELIGIBLE, _ONE_IN_WITH_GAP = 97, 61

@@ -8,11 +8,11 @@ import polars as pl
 from cpa_types.eligibility import common
 from cpa_types.eligibility.criterion import Criterion, Verdict, shown
 from poa.eligibility.candidate import Candidate, Neighbour
-from poa.eligibility.checklist import items_of
+from poa.eligibility.criteria.checklist import items_of
+from poa.eligibility.criteria.judging import Judge, judge_names
+from poa.eligibility.criteria.neighbours import judge_neighbours
+from poa.eligibility.criteria.programme_checks import ProgrammeChecks
 from poa.eligibility.estimates import Yearly, highest_years, is_designed
-from poa.eligibility.judging import Judge, judge_names
-from poa.eligibility.neighbours import judge_neighbours
-from poa.eligibility.programme_checks import ProgrammeChecks
 from poa.portfolio.specs import ProgrammeSpec
 
 ASSESSMENT = pl.Schema(dict.fromkeys(("cpa", "criterion", "layer", "status", "value", "reason", "source"), pl.String()))

@@ -11,7 +11,7 @@ from cpa_types.investment.lagoons import choose_lagoon
 from cpa_types.investment.outcome import BaselineOutcome
 from cpa_types.investment.selection import Alternative, select_baseline
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.specs.baseline import AlternativeSpec, BaselineSpec, CashItem, LagoonSpec
+from poa.portfolio.baseline import AlternativeSpec, BaselineSpec, CashItem, LagoonSpec
 
 _STATUS: dict[str, Status] = {"additional": "pass", "not_additional": "fail", "undecided": "open"}
 _NOT_PARAMETERS = {"name", "cost", "ruled_out_by_law"}

@@ -5,8 +5,8 @@ from datetime import date
 
 from cpa_types.eligibility.criterion import Scrapping, Verdict
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.checklist import items_of
-from poa.eligibility.statements import ONE_DAY
+from poa.eligibility.criteria.checklist import items_of
+from poa.eligibility.criteria.statements import ONE_DAY
 from poa.errors import Problem
 from poa.months import first_day
 

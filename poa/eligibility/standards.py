@@ -8,9 +8,9 @@ from datetime import date, timedelta
 from fractions import Fraction
 
 from poa.eligibility.countries import LEAST_DEVELOPED, country_key
-from poa.eligibility.specs.rules import CreditingOption, Deduction
 from poa.months import years_after
 from poa.portfolio.fields import Spec
+from poa.portfolio.rules import CreditingOption, Deduction
 from poa.portfolio.specs import ProgrammeSpec
 
 

@@ -1,1 +1,1 @@
-"""Reads the files that users send."""
+"""From bytes to a table: encodings, CSV, workbooks, ZIP, and the limits on each."""

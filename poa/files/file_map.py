@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, field_validator
 
 from poa.errors import Problem, Refused
-from poa.intake import limits
-from poa.intake.documents import load_document
+from poa.files import limits
+from poa.files.yaml_json import load_document
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=300)]
 

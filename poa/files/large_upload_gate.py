@@ -11,7 +11,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from poa.errors import Unavailable
-from poa.intake import limits
+from poa.files import limits
 
 _turn = threading.Lock()
 _places = threading.BoundedSemaphore(limits.MAX_LARGE_UPLOADS)

@@ -7,8 +7,8 @@ from typing import Any
 import polars as pl
 
 from poa.errors import Problem
-from poa.intake.findings import Findings, quoted
-from poa.intake.table import EXACT, is_filled, trimmed
+from poa.files.problem_list import ProblemList, quoted
+from poa.files.table import EXACT, is_filled, trimmed
 
 _SPACES = "[ '’\u00a0\u2009\u202f]"
 _OTHER = {".": ",", ",": "."}
@@ -39,7 +39,7 @@ def read_numbers(
     fallback: str | None = None,
     comma_delimited: bool,
     file: str,
-    problems: Findings,
+    problems: ProblemList,
     mend: str = 'set `decimal` to "." or "," in a map',
 ) -> Numbers:
     """Reads the columns that `labels` names. A cell that cannot be read is reported, and null.
@@ -91,7 +91,7 @@ def _value(mark: str) -> pl.Expr:
     return pl.when("exact").then(exact).otherwise(digits).cast(pl.Float64, strict=False)
 
 
-def _report(cells: pl.DataFrame, mark: str | None, mend: str, place: Problem, problems: Findings) -> None:
+def _report(cells: pl.DataFrame, mark: str | None, mend: str, place: Problem, problems: ProblemList) -> None:
     def describe(cell: dict[str, Any]) -> Problem:
         shown = quoted(cell["text"])
         if cell["text"].startswith("="):

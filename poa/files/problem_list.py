@@ -10,7 +10,7 @@ from poa.errors import MAX_LISTED, Problem
 
 
 @dataclass
-class Findings:
+class ProblemList:
     listed: list[Problem] = field(default_factory=list)
     unlisted: int = 0
 
@@ -23,7 +23,7 @@ class Findings:
         self.unlisted += len(problems[room:]) + unlisted
 
     def add_rows(self, rows: pl.DataFrame, describe: Callable[[dict[str, Any]], Problem]) -> None:
-        """One finding for each row. Only those that will be listed are put into words."""
+        """One problem for each row. Only those that will be listed are put into words."""
         shown = rows.head(MAX_LISTED - len(self.listed))
         self.add(*map(describe, shown.iter_rows(named=True)), unlisted=rows.height - shown.height)
 

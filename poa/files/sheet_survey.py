@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from xml.parsers import expat
 
-from poa.intake import limits
-from poa.intake.turns import weigh
-from poa.intake.unpack import WORKBOOK_PART, SourceFile
+from poa.files import limits
+from poa.files.large_upload_gate import weigh
+from poa.files.unpack import WORKBOOK_PART, SourceFile
 
 UNCOMPUTED = "=(a formula with no saved result)"
 _BUILT_IN_PERCENT = {"9", "10"}

@@ -7,10 +7,10 @@ import fastexcel
 import polars as pl
 
 from poa.errors import PoaError, Problem, Refused
-from poa.intake import limits
-from poa.intake.sheet_survey import Survey, Workbook
-from poa.intake.table import EXACT, Row, Table, trimmed
-from poa.intake.unpack import SourceFile
+from poa.files import limits
+from poa.files.sheet_survey import Survey, Workbook
+from poa.files.table import EXACT, Row, Table, trimmed
+from poa.files.unpack import SourceFile
 
 
 def sheet_tables(source: SourceFile, sheet: str | None) -> list[Table]:

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from poa.errors import Problem, Refused
-from poa.intake.file_map import FileMap
-from poa.intake.table import Table
-from poa.intake.text_table import text_tables
-from poa.intake.unpack import SourceFile, is_zip
+from poa.files.file_map import FileMap
+from poa.files.table import Table
+from poa.files.text_table import text_tables
+from poa.files.unpack import SourceFile, is_zip
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old Excel file, or a workbook with a password",
@@ -21,7 +21,7 @@ def open_tables(source: SourceFile, options: FileMap) -> list[Table]:
         if source.data.startswith(signature):
             raise Refused(Problem(f"is {kind}; save the table as CSV or as plain XLSX", source.name))
     if is_zip(source.data):
-        from poa.intake.sheet_table import sheet_tables
+        from poa.files.sheet_table import sheet_tables
 
         tables = sheet_tables(source, options.sheet)
     else:

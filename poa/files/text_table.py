@@ -10,12 +10,12 @@ import numpy as np
 import polars as pl
 
 from poa.errors import Problem, Refused
-from poa.intake import limits
-from poa.intake.encoding import to_utf8
-from poa.intake.file_map import FileMap
-from poa.intake.table import BLANKS, TIME_FIELD, Row, Table
-from poa.intake.turns import weigh
-from poa.intake.unpack import SourceFile
+from poa.files import limits
+from poa.files.encoding import to_utf8
+from poa.files.file_map import FileMap
+from poa.files.large_upload_gate import weigh
+from poa.files.table import BLANKS, TIME_FIELD, Row, Table
+from poa.files.unpack import SourceFile
 
 DELIMITERS = "\t;|,"
 """The comma is last because it also turns up inside numbers and names."""

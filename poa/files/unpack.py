@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from poa.errors import PoaError, Problem, Refused
-from poa.intake import limits
-from poa.intake.turns import weigh
+from poa.files import limits
+from poa.files.large_upload_gate import weigh
 
 WORKBOOK_PART = "xl/workbook.xml"
 _ZIP, _GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"

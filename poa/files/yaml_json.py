@@ -13,8 +13,8 @@ from typing import Any
 import yaml
 
 from poa.errors import Problem, Refused
-from poa.intake import limits
-from poa.intake.encoding import to_utf8
+from poa.files import limits
+from poa.files.encoding import to_utf8
 
 TEXT_KEYS = frozenset({"code", "cpa", "cpa_type", "type", "external_id", "title", "name", "implementer", "sheet"})
 """Their values stay as typed, even where they look like numbers: `1e3`, `1.10`."""

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from poa.archive import Stored
 from poa.errors import Damaged, Problem
-from poa.issuance.models import Issuance
 from poa.issuance.seals import seal_bytes, seal_key, seals_among
-from poa.registry.models import Evidence, Programme
-from poa.runs.archived import Shard
+from poa.runs.archived.run import Shard
 from poa.runs.finishing import SHARD
-from poa.runs.models import Run, Task
+from poa.storage.archive import Stored
+from poa.storage.tables.issuance import Issuance
+from poa.storage.tables.programmes import Evidence, Programme
+from poa.storage.tables.runs import Run, Task
+from poa.storage.tables.uploads import Snapshot, Upload, UploadPart
 from poa.store import Store
-from poa.uploads.models import Snapshot, Upload, UploadPart
 
 _RECORD = re.compile(r"programmes/([^/]+)/issuances/([0-9]+)-")
 

@@ -8,16 +8,16 @@ from pydantic import Field
 from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_programme
-from poa.archive import Stored
-from poa.archive.base import FORMAT_VERSION, json_bytes, sha256
-from poa.audit.trail import record
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, View, page
-from poa.issuance.models import Issuance, LedgerEntry, Settlement
 from poa.months import month_text, now, today
-from poa.registry.models import Programme
-from poa.runs.models import Run
+from poa.storage.archive import Stored
+from poa.storage.archive.base import FORMAT_VERSION, json_bytes, sha256
+from poa.storage.paging import Page, Paging, View, page
+from poa.storage.tables.base import Json
+from poa.storage.tables.issuance import Issuance, LedgerEntry, Settlement
+from poa.storage.tables.programmes import Programme
+from poa.storage.tables.runs import Run
 from poa.store import Store
 
 ATTEMPTS = 5

@@ -11,7 +11,6 @@ from itertools import groupby
 from pydantic import Field, StrictBool
 
 from poa.access.policy import Caller, Right, find_run
-from poa.database.base import Json
 from poa.eligibility.standards import deductions
 from poa.errors import Conflict, Damaged, Problem
 from poa.issuance.chain import ATTEMPTS, Draft, IssuanceView, last_issuance, view_of
@@ -19,8 +18,9 @@ from poa.issuance.review import ReasonView, reasons_of, require_status
 from poa.issuance.seals import require_whole_ledger, seal_if_possible
 from poa.issuance.staleness import Freshness, check_freshness
 from poa.portfolio.fields import Spec
-from poa.registry.programmes import keep_until
-from poa.runs.archived import ArchivedRun
+from poa.programmes.programmes import keep_until
+from poa.runs.archived.run import ArchivedRun
+from poa.storage.tables.base import Json
 from poa.store import Store
 
 # The database decides who wins. This only keeps one server's requests from each drafting a record in vain.

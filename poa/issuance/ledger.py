@@ -10,11 +10,11 @@ from sqlalchemy import Row, Select, func, select
 from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.database.paging import Page, Paging, View, page_of
-from poa.issuance.models import Issuance, LedgerEntry
 from poa.months import month_text
 from poa.portfolio.fields import Code
-from poa.registry.models import Cpa
+from poa.storage.paging import Page, Paging, View, page_of
+from poa.storage.tables.issuance import Issuance, LedgerEntry
+from poa.storage.tables.programmes import Cpa
 from poa.store import Store
 
 _EXPORT_ROWS = 20_000

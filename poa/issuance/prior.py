@@ -8,14 +8,14 @@ from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_programme
 from poa.errors import Conflict, Problem, Refused
-from poa.issuance.balances import positions
 from poa.issuance.chain import ATTEMPTS, Draft, IssuanceView, last_issuance, view_of
 from poa.issuance.seals import require_whole_ledger, seal_if_possible
 from poa.months import month_of, parse_month, today
 from poa.portfolio.fields import Code, Month, NoFlag, Reason, Spec
-from poa.registry.cpas import ids_of
-from poa.registry.models import Cpa, Programme
-from poa.registry.programmes import keep_until
+from poa.programmes.cpas import ids_of
+from poa.programmes.programmes import keep_until
+from poa.runs.balances import positions
+from poa.storage.tables.programmes import Cpa, Programme
 from poa.store import Store
 
 _Credits = Annotated[int, Field(ge=0, le=10**12), NoFlag]

@@ -8,18 +8,18 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_programme
-from poa.archive import Stored
-from poa.archive.base import FORMAT_VERSION
-from poa.database.base import Json
 from poa.errors import Conflict, Problem, Refused
 from poa.issuance.chain import Draft, IssuanceView, last_issuance, view_of
-from poa.issuance.models import RunReason
 from poa.issuance.seals import last_sealed, read_seal, seal_key
 from poa.months import parse_month
-from poa.registry.models import Cpa, Programme
-from poa.runs.archived import Manifest, read_manifest
+from poa.runs.archived.run import Manifest, read_manifest
 from poa.runs.finishing import FINISH, SHARD
-from poa.runs.models import Run, Task
+from poa.storage.archive import Stored
+from poa.storage.archive.base import FORMAT_VERSION
+from poa.storage.tables.base import Json
+from poa.storage.tables.issuance import RunReason
+from poa.storage.tables.programmes import Cpa, Programme
+from poa.storage.tables.runs import Run, Task
 from poa.store import Store
 
 

@@ -8,18 +8,18 @@ from pydantic import Field, model_validator
 from sqlalchemy import Select, insert, select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record, record_each
 from poa.access.policy import Caller, Right, find_run
-from poa.audit.trail import record, record_each
-from poa.database.paging import Page, Paging, View, page_from
 from poa.errors import Conflict, Forbidden, Problem, Refused
-from poa.issuance.models import RunReason
 from poa.months import now
 from poa.portfolio.fields import Code, Reason, Spec, Text
-from poa.registry.cpas import ids_of
-from poa.registry.models import Cpa
-from poa.runs.archived import ArchivedRun
-from poa.runs.models import Run
+from poa.programmes.cpas import ids_of
+from poa.runs.archived.run import ArchivedRun
 from poa.runs.starting import RunView, view_of
+from poa.storage.paging import Page, Paging, View, page_from
+from poa.storage.tables.issuance import RunReason
+from poa.storage.tables.programmes import Cpa
+from poa.storage.tables.runs import Run
 from poa.store import Store
 
 ReasonKind = Literal["approval", "above_estimate"]

@@ -11,13 +11,13 @@ from datetime import datetime
 from pydantic import BaseModel
 from sqlalchemy import select
 
-from poa.archive import Archive
-from poa.archive.base import FORMAT_VERSION, json_bytes
 from poa.errors import Conflict, Damaged, Unavailable
 from poa.issuance.chain import last_issuance
-from poa.issuance.models import Issuance
-from poa.registry.models import Programme
-from poa.registry.programmes import keep_until
+from poa.programmes.programmes import keep_until
+from poa.storage.archive import Archive
+from poa.storage.archive.base import FORMAT_VERSION, json_bytes
+from poa.storage.tables.issuance import Issuance
+from poa.storage.tables.programmes import Programme
 from poa.store import Store
 
 log = logging.getLogger(__name__)

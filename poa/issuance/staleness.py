@@ -14,21 +14,21 @@ from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_run
 from poa.calculation.site import Site
-from poa.database.paging import Page, Paging, View, among, page_from
 from poa.errors import Refused
-from poa.issuance.balances import positions
 from poa.issuance.review import require_status
+from poa.programmes.resolver import Resolver
 from poa.readings.current import current
 from poa.readings.differences import differences
 from poa.readings.frame import MONTH
-from poa.registry.models import Cpa, Programme
-from poa.registry.resolver import Resolver
-from poa.runs.account import Account, up_to
-from poa.runs.archived import ArchivedRun, Shard
-from poa.runs.models import Run
+from poa.runs.archived.account import Account, up_to
+from poa.runs.archived.run import ArchivedRun, Shard
+from poa.runs.balances import positions
+from poa.storage.paging import Page, Paging, View, among, page_from
+from poa.storage.tables.programmes import Cpa, Programme
+from poa.storage.tables.runs import Run
+from poa.storage.tables.uploads import UploadCpa, Withdrawal
 from poa.store import Store
-from poa.uploads.models import UploadCpa, Withdrawal
-from poa.uploads.stored import cpa_rows
+from poa.uploads.stored_rows import cpa_rows
 
 
 class Stale(View):

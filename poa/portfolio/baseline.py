@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from poa.eligibility.specs.evidence import says_something
+from poa.portfolio.evidence import says_something
 from poa.portfolio.fields import Line, NoFlag, Reason, Spec
 
 Amount = Annotated[float, Field(ge=0, le=1e15), NoFlag]

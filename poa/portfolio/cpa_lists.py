@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from cpa_types.catalog import METHODOLOGIES
 from cpa_types.engine.parameter import Number
 from cpa_types.engine.reading import family_of
-from poa.eligibility.specs.evidence import written_out
 from poa.errors import Problem, Refused
+from poa.portfolio.evidence import written_out
 from poa.portfolio.fields import parse
 from poa.portfolio.specs import CpaSpec
 
 if TYPE_CHECKING:
-    from poa.intake.upload import SourceFile
+    from poa.readings.intake import SourceFile
 
 _NUMBER_FIELDS = {"crediting_years", "latitude", "longitude", "site_radius_m", "estimate_t"}
 _NUMBER_MAPPINGS = ("design.", "estimate_by_vintage_t.", "equipment.distributed", "equipment.scrapped")
@@ -58,7 +58,7 @@ def list_entries(items: list[Any], file: str | None = None, field: str = "") -> 
 
 def table_entries(file: "SourceFile") -> list[Entry]:
     """A column that is no field is a parameter; one named `field.name` fills a field that is a mapping."""
-    from poa.intake.records import read_records
+    from poa.portfolio.records import read_records
 
     read = partial(read_records, file, is_date=_is_date, is_share=_is_share)
     records = read(is_number=_is_number)

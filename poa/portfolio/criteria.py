@@ -10,7 +10,7 @@ from cpa_types.eligibility.common import PROGRAMME_CRITERIA
 from cpa_types.engine.methodology import Methodology
 from cpa_types.engine.parameter import Choice
 from cpa_types.engine.reading import family_of
-from poa.eligibility.specs.evidence import Figure, Name, Value
+from poa.portfolio.evidence import Figure, Name, Value
 from poa.portfolio.fields import Day, Line, Spec, nearest
 
 BIOGAS_USES = "biogas_uses"

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
-from poa.eligibility.specs.evidence import Figure
+from poa.portfolio.evidence import Figure
 from poa.portfolio.fields import nearest
 
 _MONTHS = [str(month) for month in range(1, 13)]

@@ -6,7 +6,7 @@ from typing import Any
 
 from poa.calculation.site import Site
 from poa.errors import Problem, Refused
-from poa.intake.documents import load_document
+from poa.files.yaml_json import load_document
 from poa.portfolio.cpa_lists import Entry, distinct, list_entries, table_entries
 from poa.portfolio.fields import Spec, nearest, parse
 from poa.portfolio.resolving import CpaType, resolve
@@ -96,6 +96,6 @@ def _entries(cpas: object, path: Path) -> list[Entry]:
         return list_entries(cpas, path.name, "cpas.")
     if not isinstance(cpas, str):
         raise Refused(Problem("must be a list, or the name of a CSV or XLSX file", file=path.name, field="cpas"))
-    from poa.intake.upload import SourceFile
+    from poa.readings.intake import SourceFile
 
     return table_entries(SourceFile(cpas, read_bytes(path.parent / cpas)))

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from poa.errors import Problem, Refused
-from poa.intake import limits
-from poa.intake.dates import Unsettled, settle_order
-from poa.intake.file_map import FileMap
-from poa.intake.findings import Findings, quoted
-from poa.intake.numbers import read_numbers
-from poa.intake.rows import TOTAL
-from poa.intake.sources import open_tables, pick_table
-from poa.intake.stamps import read_stamp
-from poa.intake.table import Row, Table, is_filled, misshapen, shape_fault, trimmed
-from poa.intake.units import words
-from poa.intake.unpack import SourceFile, Unpacker
+from poa.files import limits
+from poa.files.file_map import FileMap
+from poa.files.numbers import read_numbers
+from poa.files.problem_list import ProblemList, quoted
+from poa.files.sources import open_tables, pick_table
+from poa.files.table import Row, Table, is_filled, misshapen, shape_fault, trimmed
+from poa.files.unpack import SourceFile, Unpacker
+from poa.readings.columns.units import words
+from poa.readings.rows import TOTAL
+from poa.readings.times.dates import Unsettled, settle_order
+from poa.readings.times.stamps import read_stamp
 
 _KEY = "code"
 _UNIT_GLOSSES = {"per", "co2", "co2e", "cod"}
@@ -41,7 +41,7 @@ def read_records(
     table, header = _find_table(file)
     names = _names(table, header)
     numeric = {key: name for key, name in names.items() if is_number(name)}
-    problems = Findings()
+    problems = ProblemList()
     body = _body(table, header, names, list(map(int, numeric)), problems)
     columns = _numbers(body, numeric, is_share, table, problems)
     for key, name in names.items():
@@ -86,7 +86,7 @@ def _names(table: Table, header: Row) -> dict[str, str]:
     return names
 
 
-def _body(table: Table, header: Row, names: dict[str, str], numeric: list[int], problems: Findings) -> pl.DataFrame:
+def _body(table: Table, header: Row, names: dict[str, str], numeric: list[int], problems: ProblemList) -> pl.DataFrame:
     width = len(header.cells)
     below = [row for row in table.head if row.number > header.number]
     if below and _is_units_row(below[0], names, numeric):
@@ -135,7 +135,7 @@ def _unit_faults(row: Row, names: dict[str, str], numeric: list[int], file: str)
 
 
 def _numbers(
-    body: pl.DataFrame, names: dict[str, str], is_share: Callable[[str], bool], table: Table, problems: Findings
+    body: pl.DataFrame, names: dict[str, str], is_share: Callable[[str], bool], table: Table, problems: ProblemList
 ) -> dict[str, pl.Series]:
     numbers = read_numbers(
         body,
@@ -163,7 +163,7 @@ def _text(body: pl.DataFrame, key: str, name: str) -> pl.Series:
     return body.select(pl.when(is_filled(text) | (text == "NA")).then(text).alias(name)).to_series()
 
 
-def _dates(rows: pl.Series, cells: pl.Series, file: str, problems: Findings) -> pl.Series:
+def _dates(rows: pl.Series, cells: pl.Series, file: str, problems: ProblemList) -> pl.Series:
     texts = cells.drop_nulls().unique(maintain_order=True)
     stamps = {text: stamp for text in texts if (stamp := read_stamp({"date": text})) and stamp.day}
     place = Problem("", file, column=cells.name)

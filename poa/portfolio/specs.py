@@ -6,13 +6,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from cpa_types.catalog import METHODOLOGIES
-from poa.eligibility.specs.baseline import BaselineSpec
-from poa.eligibility.specs.criteria import CriterionSpec, check_criteria
-from poa.eligibility.specs.design import Design
-from poa.eligibility.specs.evidence import Equipment, Name, Statements, Value
-from poa.eligibility.specs.rules import RulesSpec, Vintage
 from poa.months import years_after
+from poa.portfolio.baseline import BaselineSpec
+from poa.portfolio.criteria import CriterionSpec, check_criteria
+from poa.portfolio.design import Design
+from poa.portfolio.evidence import Equipment, Name, Statements, Value
 from poa.portfolio.fields import Code, Country, Day, Line, Month, NoFlag, Parameters, Reason, Spec, Text, Years
+from poa.portfolio.rules import RulesSpec, Vintage
 
 
 class ProgrammeSpec(Spec):

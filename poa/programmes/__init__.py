@@ -1,1 +1,1 @@
-"""The stored programmes, CPA types and CPAs."""
+"""Stored programmes, CPA types and CPAs, and a CPA's inclusion, changes, renewals and exclusion."""

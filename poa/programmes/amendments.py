@@ -4,21 +4,21 @@ from collections.abc import Callable
 
 from pydantic import Field
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.audit.trail import record
-from poa.database.base import Json
-from poa.eligibility.applicability import newly_failed
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.filling import statement_ids
-from poa.eligibility.programme_checks import renewal_faults
-from poa.eligibility.specs.evidence import EquipmentCount, Name, Statement
+from poa.eligibility.criteria.applicability import newly_failed
+from poa.eligibility.criteria.programme_checks import renewal_faults
+from poa.eligibility.criteria.required_statements import statement_ids
 from poa.errors import Conflict, Problem, Refused
 from poa.months import today
+from poa.portfolio.evidence import EquipmentCount, Name, Statement
 from poa.portfolio.fields import Spec, nearest, parse
 from poa.portfolio.specs import CpaSpec, ParameterChange, ProgrammeSpec, Renewal
-from poa.registry.cpas import CpaView, save, view_of
-from poa.registry.editing import check_version, definition_of, require_version
-from poa.registry.resolver import Resolver
+from poa.programmes.cpas import CpaView, save, view_of
+from poa.programmes.editing import check_version, definition_of, require_version
+from poa.programmes.resolver import Resolver
+from poa.storage.tables.base import Json
 from poa.store import Store
 
 

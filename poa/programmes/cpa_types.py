@@ -6,18 +6,18 @@ from pydantic import Field
 from sqlalchemy import Select, exists, select
 from sqlalchemy.orm import Session, aliased
 
+from poa.access.audit_trail import difference, record
 from poa.access.policy import Caller, Right, find_programme
-from poa.audit.trail import difference, record
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, page
-from poa.eligibility.checklist import lapses_on
+from poa.eligibility.criteria.checklist import lapses_on
 from poa.errors import Conflict, NotFound, Problem
 from poa.months import now
 from poa.portfolio.fields import parse
 from poa.portfolio.resolving import CpaType
 from poa.portfolio.specs import CpaTypeSpec
-from poa.registry.editing import check_version, definition_of, keep_fixed, merged
-from poa.registry.models import CpaTypeVersion, Programme
+from poa.programmes.editing import check_version, definition_of, keep_fixed, merged
+from poa.storage.paging import Page, Paging, page
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import CpaTypeVersion, Programme
 from poa.store import Store
 
 

@@ -8,20 +8,20 @@ from pydantic import Field
 from sqlalchemy import ColumnElement, and_, insert, or_, select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import difference, record, record_each
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.audit.trail import difference, record, record_each
 from poa.calculation.groups import parameter_faults
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, View, page
 from poa.errors import Conflict, Problem, Refused
 from poa.months import today
 from poa.portfolio.cpa_lists import Entry, distinct
 from poa.portfolio.fields import Code, Line, nearest, parse
 from poa.portfolio.specs import CpaSpec
-from poa.registry.editing import check_version, definition_of, keep_fixed, merged
-from poa.registry.evidence import unknown_evidence
-from poa.registry.models import Cpa, Programme
-from poa.registry.resolver import Resolver
+from poa.programmes.editing import check_version, definition_of, keep_fixed, merged
+from poa.programmes.evidence import unknown_evidence
+from poa.programmes.resolver import Resolver
+from poa.storage.paging import Page, Paging, View, page
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Cpa, Programme
 from poa.store import Store
 
 Status = Literal["proposed", "included", "excluded", "ended"]

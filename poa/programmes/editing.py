@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from poa.database.base import Json
 from poa.errors import Conflict, Problem, Refused
+from poa.storage.tables.base import Json
 
 
 class Outdated(Conflict):

@@ -7,15 +7,15 @@ from pydantic import Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_programme
-from poa.archive.base import sha256
-from poa.audit.trail import record
-from poa.database.paging import Page, Paging, View, page
 from poa.errors import NotFound, Problem, Refused
 from poa.months import now
 from poa.portfolio.specs import CpaSpec
-from poa.registry.models import Evidence, Programme
-from poa.registry.programmes import keep_until
+from poa.programmes.programmes import keep_until
+from poa.storage.archive.base import sha256
+from poa.storage.paging import Page, Paging, View, page
+from poa.storage.tables.programmes import Evidence, Programme
 from poa.store import Store
 
 

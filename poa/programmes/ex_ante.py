@@ -6,15 +6,15 @@ from sqlalchemy import select
 
 from cpa_types.investment.outcome import BaselineOutcome
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.database.paging import View
 from poa.eligibility.baseline import analyse_baseline
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.estimates import estimates
 from poa.errors import NotFound
+from poa.programmes.cpa_types import checked, find_type
+from poa.programmes.resolver import Resolver
 from poa.reference.template import blank_readings
-from poa.registry.cpa_types import checked, find_type
-from poa.registry.models import Cpa
-from poa.registry.resolver import Resolver
+from poa.storage.paging import View
+from poa.storage.tables.programmes import Cpa
 from poa.store import Store
 
 Form = Literal["csv", "xlsx"]

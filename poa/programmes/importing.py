@@ -3,9 +3,9 @@
 from poa.access.policy import Caller
 from poa.errors import Refused
 from poa.portfolio.file import Portfolio
-from poa.registry.cpa_types import add_type
-from poa.registry.cpas import Registered, add_cpas
-from poa.registry.programmes import add_programme
+from poa.programmes.cpa_types import add_type
+from poa.programmes.cpas import Registered, add_cpas
+from poa.programmes.programmes import add_programme
 from poa.store import Store
 
 

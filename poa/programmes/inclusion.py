@@ -9,22 +9,22 @@ from pydantic import Field, StrictBool
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record_each
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.archive.base import parquet_bytes
-from poa.audit.trail import record_each
 from poa.calculation.groups import parameter_faults
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, View, among, page
 from poa.eligibility.assessment import assess
 from poa.eligibility.candidate import Candidate, Neighbour
-from poa.eligibility.checklist import lapses_on
+from poa.eligibility.criteria.checklist import lapses_on
 from poa.eligibility.estimates import yearly_estimates
 from poa.errors import MAX_LISTED, Conflict, NotFound, Problem, Refused
 from poa.months import now, today
 from poa.portfolio.fields import Code, Day, Spec
-from poa.registry.cpas import ids_of
-from poa.registry.models import Cpa, Inclusion, Programme
-from poa.registry.resolver import Resolver
+from poa.programmes.cpas import ids_of
+from poa.programmes.resolver import Resolver
+from poa.storage.archive.base import parquet_bytes
+from poa.storage.paging import Page, Paging, View, among, page
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Cpa, Inclusion, Programme
 from poa.store import Store
 
 _PLACE = ("external_id", "implementer", "latitude", "longitude", "site_radius_m")

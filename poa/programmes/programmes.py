@@ -8,18 +8,18 @@ from sqlalchemy import exists, func, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from poa.access.models import Grant
+from poa.access.audit_trail import difference, record
 from poa.access.policy import Caller, Right, find_programme
-from poa.audit.trail import difference, record
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, page
 from poa.eligibility.standards import rules_of
 from poa.errors import Conflict, Problem, Refused
 from poa.months import years_after
 from poa.portfolio.fields import parse
 from poa.portfolio.specs import ProgrammeSpec
-from poa.registry.editing import check_version, definition_of, keep_fixed, merged
-from poa.registry.models import Cpa, Programme
+from poa.programmes.editing import check_version, definition_of, keep_fixed, merged
+from poa.storage.paging import Page, Paging, page
+from poa.storage.tables.access import Grant
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Cpa, Programme
 from poa.store import Store
 
 

@@ -11,8 +11,8 @@ from poa.errors import Problem, Refused
 from poa.portfolio.fields import nearest, parse
 from poa.portfolio.resolving import resolve
 from poa.portfolio.specs import CpaSpec
-from poa.registry.cpa_types import checked
-from poa.registry.models import Cpa, CpaTypeVersion, Programme
+from poa.programmes.cpa_types import checked
+from poa.storage.tables.programmes import Cpa, CpaTypeVersion, Programme
 
 
 class Resolver:

@@ -1,1 +1,1 @@
-"""Readings once they are read: which are current, and what months they make."""
+"""From a table to readings, and which of the readings still stand."""

@@ -9,13 +9,13 @@ import polars as pl
 
 from cpa_types.plausibility import CROSS_CHECKS
 from poa.errors import MAX_LISTED, Problem
-from poa.intake.consistency import differ
-from poa.intake.cross_checks import CHECKED, breaches, by_month, first_breaches
-from poa.intake.findings import Findings
-from poa.intake.outliers import describe_outlier, outliers
-from poa.intake.steps import describe_step
+from poa.files.problem_list import ProblemList
+from poa.readings.checks.consistency import differ
+from poa.readings.checks.cross_checks import CHECKED, breaches, by_month, first_breaches
+from poa.readings.checks.outliers import describe_outlier, outliers
 from poa.readings.current import current
 from poa.readings.frame import DAY, MONTH, combine, reading_names, start_of
+from poa.readings.times.steps import describe_step
 
 _KEY = ["cpa", "time", "step"]
 
@@ -48,7 +48,7 @@ class Changes:
 def compare(stored: pl.DataFrame, new: pl.DataFrame, file_names: Sequence[str] = ()) -> Changes:
     """`stored` is all earlier rows of the upload's CPAs. With `file_names`, warnings name their file and row."""
     standing = current(stored)
-    result, warnings = Changes(), Findings()
+    result, warnings = Changes(), ProblemList()
     for name in reading_names(new):
         if name in standing.columns and standing[name].count():
             _compare_reading(name, _cells(standing, name, "old"), _cells(new, name, "new"), result, warnings)
@@ -87,7 +87,7 @@ def _cells(readings: pl.DataFrame, name: str, alias: str) -> pl.DataFrame:
     return readings.select(*_KEY, pl.col(name).alias(alias)).drop_nulls(alias)
 
 
-def _compare_reading(name: str, old: pl.DataFrame, new: pl.DataFrame, result: Changes, warnings: Findings) -> None:
+def _compare_reading(name: str, old: pl.DataFrame, new: pl.DataFrame, result: Changes, warnings: ProblemList) -> None:
     both = new.join(old, _KEY, maintain_order="left")
     changed = both.filter(differ(pl.col("old"), pl.col("new")))
     result.added += new.height - both.height
@@ -116,7 +116,9 @@ def _displaced(old: pl.DataFrame, old_step: int, new: pl.DataFrame, new_step: in
     return candidates.join(covered, ["cpa", "period"], how="semi", maintain_order="left")
 
 
-def _warn_of_replacement(name: str, replaced: pl.DataFrame, old_step: int, new_step: int, warnings: Findings) -> None:
+def _warn_of_replacement(
+    name: str, replaced: pl.DataFrame, old_step: int, new_step: int, warnings: ProblemList
+) -> None:
     def describe(row: dict[str, Any]) -> Problem:
         steps = f"by the {describe_step(new_step)} replaces what was stored by the {describe_step(old_step)}"
         return Problem(f"{name} for {row['time']:%Y-%m} {steps}; the two never add", cpa=row["cpa"])

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Collection
 from functools import cached_property
 
-from poa.intake.findings import quoted
-from poa.intake.table import BLANKS
+from poa.files.problem_list import quoted
+from poa.files.table import BLANKS
 
 _MOST_HINTS = 20
 """Each one searches every code."""

@@ -7,22 +7,22 @@ from datetime import date, datetime
 import polars as pl
 
 from poa.errors import Refused, TooLarge
-from poa.intake.codes import Codes
-from poa.intake.file_map import FileMap
-from poa.intake.findings import Findings
-from poa.intake.headers import Quantity, nearest_name
-from poa.intake.layout import Column, Layout, find_layout
-from poa.intake.map_conflicts import check_positions, check_units
-from poa.intake.numbers import read_numbers
-from poa.intake.report import ColumnReport, FileReport
-from poa.intake.rows import data_rows
-from poa.intake.sources import open_tables
-from poa.intake.steps import describe_step
-from poa.intake.table import is_filled
-from poa.intake.times import read_times, settle_step
-from poa.intake.unpack import SourceFile
-from poa.intake.values import as_written, spell_flags, standardise
+from poa.files.file_map import FileMap
+from poa.files.numbers import read_numbers
+from poa.files.problem_list import ProblemList
+from poa.files.sources import open_tables
+from poa.files.table import is_filled
+from poa.files.unpack import SourceFile
+from poa.readings.codes import Codes
+from poa.readings.columns.headers import Quantity, nearest_name
+from poa.readings.columns.layout import Column, Layout, find_layout
+from poa.readings.columns.map_conflicts import check_positions, check_units
+from poa.readings.file_report import ColumnReport, FileReport
 from poa.readings.frame import DAY, MONTH, start_of
+from poa.readings.rows import data_rows
+from poa.readings.times.row_times import read_times, settle_step
+from poa.readings.times.steps import describe_step
+from poa.readings.values import as_written, spell_flags, standardise
 
 _ANSWERS = ("decimal", "day_first", "date_format", "step")
 
@@ -43,8 +43,8 @@ class Outcome:
     report: FileReport
     rows: pl.DataFrame | None = None
     """`row`, `cpa`, `time`, `step` and the readings, of the rows whose CPA and time could be read."""
-    problems: Findings = field(default_factory=Findings)
-    warnings: Findings = field(default_factory=Findings)
+    problems: ProblemList = field(default_factory=ProblemList)
+    warnings: ProblemList = field(default_factory=ProblemList)
 
 
 def read_file(source: SourceFile, file_map: FileMap | None, context: Context, is_saved: bool = False) -> Outcome:
@@ -151,7 +151,7 @@ def _warn_of_ignored(body: pl.DataFrame, layout: Layout, outcome: Outcome) -> No
             outcome.warnings.add(layout.problem(f"was ignored{cause}", column=column))
 
 
-def _cpas(body: pl.DataFrame, layout: Layout, file_map: FileMap, context: Context, problems: Findings) -> pl.Series:
+def _cpas(body: pl.DataFrame, layout: Layout, file_map: FileMap, context: Context, problems: ProblemList) -> pl.Series:
     codes = context.codes
     if (column := layout.roles.get("cpa")) is None:
         return pl.repeat(_sole_cpa(layout, file_map, context), body.height, eager=True).alias("cpa")
@@ -195,7 +195,7 @@ def _check_future(rows: pl.DataFrame, layout: Layout, context: Context, outcome:
         outcome.warnings.add(layout.problem(message, future["row"][0]))
 
 
-def _to_interval_starts(rows: pl.DataFrame, step: int, layout: Layout, problems: Findings) -> pl.DataFrame:
+def _to_interval_starts(rows: pl.DataFrame, step: int, layout: Layout, problems: ProblemList) -> pl.DataFrame:
     """Equal amounts at two times in one interval are refused here, before they can pass for duplicates."""
     moved = rows.with_columns(time=start_of(step), written=pl.col("time"))
     if moved["time"].equals(moved["written"]):
@@ -209,7 +209,7 @@ def _to_interval_starts(rows: pl.DataFrame, step: int, layout: Layout, problems:
     return moved.drop("written")
 
 
-def _warn_if_sparse(rows: pl.DataFrame, layout: Layout, warnings: Findings) -> None:
+def _warn_if_sparse(rows: pl.DataFrame, layout: Layout, warnings: ProblemList) -> None:
     days = rows["time"].unique().sort()
     if len(days) > 1 and (days.diff().dt.total_days().drop_nulls() > 1).all():
         message = (

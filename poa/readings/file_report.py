@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from poa.errors import Problem, Refused
-from poa.intake.file_map import FileMap
+from poa.files.file_map import FileMap
 
 
 @dataclass(frozen=True)

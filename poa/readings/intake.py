@@ -8,17 +8,17 @@ from types import MappingProxyType
 import polars as pl
 
 from poa.errors import Problem, Refused, TooLarge
-from poa.intake import limits
-from poa.intake.codes import Codes
-from poa.intake.consistency import check_parts, check_steps, drop_duplicates
-from poa.intake.doubts import warn_of_doubts
-from poa.intake.file_map import FileMap
-from poa.intake.file_reader import Context, Outcome, read_file
-from poa.intake.findings import Findings
-from poa.intake.report import ColumnReport, FileReport, RefusedUpload
-from poa.intake.saved_maps import read_with_saved_map
-from poa.intake.turns import weigh
-from poa.intake.unpack import SourceFile, Unpacker
+from poa.files import limits
+from poa.files.file_map import FileMap
+from poa.files.large_upload_gate import weigh
+from poa.files.problem_list import ProblemList
+from poa.files.unpack import SourceFile, Unpacker
+from poa.readings.checks.consistency import check_parts, check_steps, drop_duplicates
+from poa.readings.checks.plausibility import warn_of_implausible
+from poa.readings.codes import Codes
+from poa.readings.columns.saved_maps import read_with_saved_map
+from poa.readings.file_reader import Context, Outcome, read_file
+from poa.readings.file_report import ColumnReport, FileReport, RefusedUpload
 from poa.readings.frame import combine, reading_names, without_empty_rows
 
 __all__ = ["ColumnReport", "FileReport", "Intake", "RefusedUpload", "SourceFile", "read_upload"]
@@ -53,7 +53,7 @@ def read_upload(
     limits.check(sent, limits.MAX_BYTES, "bytes in an upload", None)
     weigh(sent)
     context = Context(Codes(cpas), today, forecast, default_cpa, usual_step)
-    problems, warnings = Findings(), Findings()
+    problems, warnings = ProblemList(), ProblemList()
     reports: list[FileReport] = []
     stack = _Stack(sum(len(file.data) for file in files if not file.was_packed))
     for index, outcome in enumerate(_read_files(files, file_map, saved_maps, context)):
@@ -70,7 +70,7 @@ def read_upload(
     check_parts(readings, reports, problems)
     if problems:
         raise RefusedUpload(_in_file_order(problems.listed, reports), problems.unlisted, reports)
-    warn_of_doubts(readings, reports, warnings)
+    warn_of_implausible(readings, reports, warnings)
     return Intake(readings, reports, warnings.listed, warnings.unlisted)
 
 
@@ -88,7 +88,7 @@ def _read_files(
         except TooLarge:
             raise
         except Refused as refusal:
-            yield Outcome(FileReport(file.name), problems=Findings(refusal.problems, refusal.unlisted))
+            yield Outcome(FileReport(file.name), problems=ProblemList(refusal.problems, refusal.unlisted))
 
 
 @dataclass

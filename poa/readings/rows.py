@@ -2,18 +2,20 @@
 
 import polars as pl
 
-from poa.intake import limits
-from poa.intake.codes import Codes
-from poa.intake.findings import Findings, quoted
-from poa.intake.layout import Layout
-from poa.intake.table import TIME_FIELD, is_filled, misshapen, shape_fault, trimmed
+from poa.files import limits
+from poa.files.problem_list import ProblemList, quoted
+from poa.files.table import TIME_FIELD, is_filled, misshapen, shape_fault, trimmed
+from poa.readings.codes import Codes
+from poa.readings.columns.layout import Layout
 
 _WORDS = r"(grand |sub-? ?)?totals?|sum|average|avg|mean|min(imum)?|max(imum)?|summe|gesamt|totale|totaal"
 TOTAL = rf"(?i)(^|[\s(])({_WORDS})($|[\s:.)/])"
 _OTHER_DELIMITERS = r"[0-9].*[;\t|].*[0-9]|[0-9],[^ ]*,[0-9]"
 
 
-def data_rows(body: pl.DataFrame, layout: Layout, codes: Codes, problems: Findings, warnings: Findings) -> pl.DataFrame:
+def data_rows(
+    body: pl.DataFrame, layout: Layout, codes: Codes, problems: ProblemList, warnings: ProblemList
+) -> pl.DataFrame:
     has_value = body.select(pl.any_horizontal(_filled(body, column.key) for column, _ in layout.quantities)).to_series()
     if not has_value.all():
         _check_valueless(body.filter(~has_value), layout, problems)
@@ -33,7 +35,7 @@ def _filled(body: pl.DataFrame, key: str) -> pl.Expr:
     return pl.col(key).is_not_null() if body[key].dtype == pl.Float64 else is_filled(pl.col(key))
 
 
-def _check_valueless(rows: pl.DataFrame, layout: Layout, problems: Findings) -> None:
+def _check_valueless(rows: pl.DataFrame, layout: Layout, problems: ProblemList) -> None:
     """A line that was pasted whole, or has another delimiter, lands in one cell. It must not pass for a note."""
     first = next((column for column in layout.columns if column.header), layout.columns[0])
     text = pl.coalesce(pl.col(key).cast(pl.String) for key in dict.fromkeys(("0", first.key)))

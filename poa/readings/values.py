@@ -6,12 +6,12 @@ from typing import Any
 import polars as pl
 
 from poa.errors import Problem
-from poa.intake.findings import Findings
-from poa.intake.headers import Quantity
-from poa.intake.layout import Column, Layout
-from poa.intake.numbers import Numbers
-from poa.intake.table import trimmed
-from poa.intake.units import Unit, parse_unit
+from poa.files.numbers import Numbers
+from poa.files.problem_list import ProblemList
+from poa.files.table import trimmed
+from poa.readings.columns.headers import Quantity
+from poa.readings.columns.layout import Column, Layout
+from poa.readings.columns.units import Unit, parse_unit
 from poa.readings.frame import DAY, MONTH
 
 _FLAGS = {
@@ -30,7 +30,7 @@ def spell_flags(body: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     )
 
 
-def as_written(rows: pl.Series, numbers: Numbers, layout: Layout, problems: Findings) -> list[pl.Series]:
+def as_written(rows: pl.Series, numbers: Numbers, layout: Layout, problems: ProblemList) -> list[pl.Series]:
     """Each reading in its column's unit. 15% in a column of fractions is 0.15."""
     return [
         _without_percent(rows, numbers, column, quantity, layout, problems).alias(quantity.name)
@@ -39,7 +39,7 @@ def as_written(rows: pl.Series, numbers: Numbers, layout: Layout, problems: Find
 
 
 def _without_percent(
-    rows: pl.Series, numbers: Numbers, column: Column, quantity: Quantity, layout: Layout, problems: Findings
+    rows: pl.Series, numbers: Numbers, column: Column, quantity: Quantity, layout: Layout, problems: ProblemList
 ) -> pl.Series:
     values = numbers.values[column.key]
     if (is_percent := numbers.percent.get(column.key)) is None:
@@ -53,7 +53,7 @@ def _without_percent(
     return values.clone().scatter(is_percent.arg_true(), None)
 
 
-def standardise(rows: pl.DataFrame, step: int, layout: Layout, problems: Findings) -> pl.DataFrame:
+def standardise(rows: pl.DataFrame, step: int, layout: Layout, problems: ProblemList) -> pl.DataFrame:
     """`rows` has `row`, `time`, and the readings as written."""
     standard = rows.with_columns(
         _convert(pl.col(q.name), q.unit, step) for _, q in layout.quantities if q.unit != Unit()
@@ -84,7 +84,7 @@ def _is_plainly_sound(values: pl.Series, quantity: Quantity) -> bool:
 
 
 def _refuse_impossible(
-    cells: pl.DataFrame, column: Column, quantity: Quantity, layout: Layout, problems: Findings
+    cells: pl.DataFrame, column: Column, quantity: Quantity, layout: Layout, problems: ProblemList
 ) -> None:
     reading, value = quantity.reading, pl.col("value")
     impossible = ~value.is_between(reading.low, reading.high) | ((value > 0) & (value < reading.least_nonzero))

@@ -5,14 +5,14 @@ from dataclasses import replace
 import polars as pl
 
 from poa.access.policy import Caller
+from poa.calculation.trace import Trace, trace_site
 from poa.errors import Conflict, Problem, Refused
 from poa.months import month_text
 from poa.reports.explanation import Explanation, explain
-from poa.reports.trace import Trace, trace_site
 from poa.reports.workbook import write_workbook
-from poa.runs.open_shard import OpenShard
+from poa.runs.archived.results import open_run
+from poa.runs.archived.shard import OpenShard
 from poa.runs.overrides import overridden, warnings_of
-from poa.runs.results import open_run
 from poa.store import Store
 
 

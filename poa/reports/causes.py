@@ -9,15 +9,15 @@ import polars as pl
 from pydantic import Field
 
 from poa.calculation.credits import new_credits, whole_tonnes
-from poa.database.base import Json
-from poa.database.paging import View
 from poa.months import month_ranges, month_text
 from poa.readings.differences import long_form
 from poa.readings.frame import DAY, KEYS, MONTH, combine
-from poa.reports.in_force import InForce, Stretch, in_force
-from poa.runs.account import Account
-from poa.runs.open_shard import OpenShard, within
+from poa.reports.parameter_history import InForce, Stretch, in_force
+from poa.runs.archived.account import Account
+from poa.runs.archived.shard import OpenShard, within
 from poa.runs.overrides import overridden
+from poa.storage.paging import View
+from poa.storage.tables.base import Json
 
 Kind = Literal["cpa_set", "status", "type", "period", "parameter", "reading", "ledger", "software", "unexplained"]
 Periods = dict[str, tuple[int, int]]

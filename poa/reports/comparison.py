@@ -8,14 +8,14 @@ import polars as pl
 from pydantic import Field
 
 from poa.access.policy import Caller, Right, find_run
-from poa.database.paging import Page, Paging, View, page_of
 from poa.errors import NotFound, Problem, Refused
 from poa.portfolio.fields import Code
 from poa.reports.causes import CAUSES, Cause, causes_of
-from poa.runs.archived import ArchivedRun
-from poa.runs.open_shard import OpenShard
+from poa.runs.archived.run import ArchivedRun
+from poa.runs.archived.shard import OpenShard
 from poa.runs.overrides import archived_what_if_warnings
 from poa.runs.settling import LEAST_CORRECTION_T
+from poa.storage.paging import Page, Paging, View, page_of
 from poa.store import Store
 
 CAUSES_LISTED = 50

@@ -8,10 +8,10 @@ from cpa_types.engine.nodes import CALENDAR, DaysReported, Derived, Node, Report
 from cpa_types.engine.primitives import increase, lagoon_stock
 from cpa_types.engine.scope import COMPLETE
 from cpa_types.engine.terms import Call, Ref, Term, as_text, operands, references
+from poa.calculation.trace import FileRows, Trace
 from poa.errors import Problem, Refused
 from poa.months import month_ranges, month_text
 from poa.portfolio.fields import nearest
-from poa.reports.trace import FileRows, Trace
 
 _PLAIN_CALENDAR = ("month", "year", "span")
 

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 from cpa_types.engine.conditions import spell
 from cpa_types.engine.parameter import Cited
 from poa.calculation.site import Site, Span
+from poa.calculation.trace import WHAT_IF
 from poa.months import first_day
-from poa.reports.trace import WHAT_IF
-from poa.runs.open_shard import OpenShard
+from poa.runs.archived.shard import OpenShard
 
 _DAY = timedelta(days=1)
 

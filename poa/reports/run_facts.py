@@ -13,14 +13,14 @@ from poa.eligibility.standards import deductions
 from poa.errors import Conflict, Damaged
 from poa.issuance.chain import IssuanceView, view_of
 from poa.issuance.issuing import deducted
-from poa.issuance.models import Issuance
 from poa.issuance.review import ReasonView, reasons_of
 from poa.issuance.staleness import check_freshness
 from poa.portfolio.specs import ProgrammeSpec
-from poa.reports.figures import shard_figures
-from poa.runs.archived import ArchivedRun
-from poa.runs.models import Run
-from poa.runs.open_shard import OpenShard, shards_of
+from poa.reports.run_tonnes import shard_figures
+from poa.runs.archived.run import ArchivedRun
+from poa.runs.archived.shard import OpenShard, shards_of
+from poa.storage.tables.issuance import Issuance
+from poa.storage.tables.runs import Run
 from poa.store import Store
 
 DEDUCTION = "deduction: "
@@ -33,7 +33,7 @@ Block = tuple[str, int, int, dict[str, int]]
 
 
 @dataclass(frozen=True)
-class Dossier:
+class RunFacts:
     run: Run
     archived: ArchivedRun
     issuance: IssuanceView | None
@@ -72,7 +72,7 @@ class Dossier:
         return "indicative" if self.run.kind == "preview" or self.run.status == "rejected" else "expected"
 
 
-def gather(store: Store, run_id: str, visit: Callable[[OpenShard], None] = lambda _: None) -> Dossier:
+def gather(store: Store, run_id: str, visit: Callable[[OpenShard], None] = lambda _: None) -> RunFacts:
     """The caller has checked access. `visit` sees each shard while it is open."""
     with store.database.read() as session:
         run = session.get_one(Run, run_id)
@@ -96,7 +96,7 @@ def gather(store: Store, run_id: str, visit: Callable[[OpenShard], None] = lambd
         raise Damaged(f"the issuance of run {run_id} does not agree with the run's own figures")
     months = months.group_by("month", "new").agg(pl.sum("ER")).sort("month")
     view = view_of(store, issuance) if issuance else None
-    return Dossier(run, archived, view, approvals, excess, run.programme.spec, cpas, lines, months)
+    return RunFacts(run, archived, view, approvals, excess, run.programme.spec, cpas, lines, months)
 
 
 def _stale_now(store: Store, run: Run, archived: ArchivedRun) -> dict[str, str]:

@@ -1,10 +1,10 @@
 """Where a run stands, in words."""
 
-from poa.reports.dossier import Dossier
+from poa.reports.run_facts import RunFacts
 
 
-def standing_of(dossier: Dossier) -> str:
-    run, issuance = dossier.run, dossier.issuance
+def status_in_words(facts: RunFacts) -> str:
+    run, issuance = facts.run, facts.issuance
     if run.kind == "preview":
         return "A preview. It can never be verified or issued, and takes no account of what has been issued."
     if not run.decided_at:

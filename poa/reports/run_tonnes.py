@@ -3,7 +3,7 @@
 import polars as pl
 
 from poa.calculation.calculate import terms_of
-from poa.runs.archived import ArchivedRun, Shard
+from poa.runs.archived.run import ArchivedRun, Shard
 from poa.runs.settling import LEAST_CORRECTION_T
 
 TERMS = ("BE", "PE", "LE", "not_creditable", "lost_to_cap", "ER")

@@ -11,8 +11,8 @@ from xlsxwriter.utility import xl_col_to_name
 
 from poa.calculation.tables import for_display
 from poa.errors import TooLarge
-from poa.reports.dossier import DEDUCTION, Dossier
-from poa.reports.standing import standing_of
+from poa.reports.run_facts import DEDUCTION, RunFacts
+from poa.reports.run_status import status_in_words
 from poa.reports.workbook.style import (
     TONNES,
     WHOLE,
@@ -43,8 +43,8 @@ class _Figure:
         return WHOLE if self.whole else TONNES
 
 
-def _figures(dossier: Dossier) -> list[_Figure]:
-    word = dossier.granted_as
+def _figures(facts: RunFacts) -> list[_Figure]:
+    word = facts.granted_as
     return [
         _Figure("BE", "BE", "Baseline emissions of the new months, t CO2e."),
         _Figure("PE", "PE", "Project emissions of the new months, t CO2e."),
@@ -62,21 +62,21 @@ def _figures(dossier: Dossier) -> list[_Figure]:
         _Figure("granted", f"credits_{word}", "credits_due and rises_approved, less left_out.", True),
         *(
             _Figure(name, f"less {name.removeprefix(DEDUCTION)}", "A deduction, rounded up in each row.", True)
-            for name in dossier.deductions
+            for name in facts.deductions
         ),
         _Figure("net", f"net_{word}", "Credits after deductions.", True),
     ]
 
 
-def write_summary(dossier: Dossier, workbooks: Mapping[str, str]) -> bytes:
+def write_summary(facts: RunFacts, workbooks: Mapping[str, str]) -> bytes:
     """`workbooks` says of each CPA that was asked for where its workbook is, or why it has none."""
-    if dossier.lines.height > _MAX_ROWS:
-        raise TooLarge(f"the run has {dossier.lines.height:,} vintages of CPAs, and a sheet holds {_MAX_ROWS:,}")
+    if facts.lines.height > _MAX_ROWS:
+        raise TooLarge(f"the run has {facts.lines.height:,} vintages of CPAs, and a sheet holds {_MAX_ROWS:,}")
     out = BytesIO()
     with TemporaryDirectory() as folder:
-        book = new_workbook(out, f"Run {dossier.run.id}", folder)
+        book = new_workbook(out, f"Run {facts.run.id}", folder)
         sheets = {name: book.add_worksheet(name) for name in SHEETS}
-        summary = _Summary(dossier, Formats(book))
+        summary = _Summary(facts, Formats(book))
         summary.about(sheets["About"])
         summary.totals(sheets["Totals"], "vintage")
         summary.totals(sheets["Types"], "type")
@@ -87,14 +87,14 @@ def write_summary(dossier: Dossier, workbooks: Mapping[str, str]) -> bytes:
 
 
 class _Summary:
-    def __init__(self, dossier: Dossier, formats: Formats) -> None:
-        self.dossier, self.formats, self.figures = dossier, formats, _figures(dossier)
+    def __init__(self, facts: RunFacts, formats: Formats) -> None:
+        self.facts, self.formats, self.figures = facts, formats, _figures(facts)
         self.sources = [figure.source for figure in self.figures]
         self.letter = {name: xl_col_to_name(index) for index, name in enumerate([*_KEYS, *self.sources])}
 
     def _cells(self, source: str, first: int = 1, last: int | None = None) -> str:
         letter = self.letter[source]
-        return f"Rows!${letter}${first + 1}:${letter}${(last or self.dossier.lines.height or 1) + 1}"
+        return f"Rows!${letter}${first + 1}:${letter}${(last or self.facts.lines.height or 1) + 1}"
 
     def _begin(self, sheet: Worksheet, keys: list[str], after: tuple[str, ...] = ()) -> None:
         write_header(sheet, self.formats, [*keys, *(each.name for each in self.figures), *after], [*keys, *after])
@@ -104,7 +104,7 @@ class _Summary:
         self._begin(sheet, list(_KEYS))
         sheet.set_column(0, 2, 20)
         sheet.set_column(3, 5, 10)
-        lines, text = for_display(self.dossier.lines), self.formats("text", align="left")
+        lines, text = for_display(self.facts.lines), self.formats("text", align="left")
         sheet.autofilter(0, 0, lines.height, len(self.letter) - 1)
         forms = [self.formats("formula" if self._formula(f.source, 0) else "input", f.number) for f in self.figures]
         for row, values in enumerate(lines.select(*_KEYS, *self.sources).iter_rows(), 1):
@@ -128,13 +128,13 @@ class _Summary:
         if source == "granted":
             return f"{at['credits']}{row}+{at['approved']}{row}-{at['left_out']}{row}"
         if source == "net":
-            return "-".join(f"{at[name]}{row}" for name in ("granted", *self.dossier.deductions))
+            return "-".join(f"{at[name]}{row}" for name in ("granted", *self.facts.deductions))
         return None
 
     def totals(self, sheet: Worksheet, by: str) -> None:
         self._begin(sheet, [by])
         sheet.set_column(0, 0, 24 if by == "type" else 10)
-        totals = self.dossier.counted.group_by(by).agg(pl.col(self.sources).sum()).sort(by)
+        totals = self.facts.counted.group_by(by).agg(pl.col(self.sources).sum()).sort(by)
         counted = f'({self._cells("status")}<>"held_back")'
         for row, (key, *values) in enumerate(totals.iter_rows(), 1):
             if isinstance(key, str):
@@ -159,11 +159,11 @@ class _Summary:
         sheet.set_column(0, 3, 20)
         sheet.set_column(1, 1, 36)
         sheet.set_column(after, after + 1, 60)
-        sheet.autofilter(0, 0, self.dossier.cpas.height, after + 1)
-        by_cpa = self.dossier.lines.with_row_index("at", 1).group_by("cpa")
+        sheet.autofilter(0, 0, self.facts.cpas.height, after + 1)
+        by_cpa = self.facts.lines.with_row_index("at", 1).group_by("cpa")
         sums = by_cpa.agg(pl.min("at"), pl.max("at").alias("end"), pl.col(self.sources).sum())
         note = pl.coalesce(pl.format("stale: {}", "left_out"), "message")
-        table = self.dossier.cpas.select(*keys, note=note).join(sums, "cpa", how="left", maintain_order="left")
+        table = self.facts.cpas.select(*keys, note=note).join(sums, "cpa", how="left", maintain_order="left")
         text = self.formats("text", align="left")
         for row, cpa in enumerate(table.iter_rows(named=True), 1):
             for column, key in enumerate(keys):
@@ -175,14 +175,14 @@ class _Summary:
             write_text(sheet, row, after + 1, cpa["note"] or "", text)
 
     def about(self, sheet: Worksheet) -> None:
-        dossier, manifest = self.dossier, self.dossier.archived.manifest
+        facts, manifest = self.facts, self.facts.archived.manifest
         sections = {
             "The run": {
                 "Programme": manifest.programme["code"],
                 "Programme title": manifest.programme.get("title", ""),
                 "Run": manifest.run,
-                "SHA-256 of the run's manifest": dossier.archived.manifest_sha256,
-                "Standing": standing_of(dossier),
+                "SHA-256 of the run's manifest": facts.archived.manifest_sha256,
+                "Standing": status_in_words(facts),
                 "What-if": "; ".join(f"{name} = {value}" for name, value in manifest.request.parameters.items()),
             },
             "The sheets": {

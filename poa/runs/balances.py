@@ -5,9 +5,9 @@ from collections.abc import Collection
 from sqlalchemy import BigInteger, case, cast, func, select
 from sqlalchemy.orm import Session
 
-from poa.database.paging import among
-from poa.issuance.models import LedgerEntry, Settlement
-from poa.registry.models import Cpa
+from poa.storage.paging import among
+from poa.storage.tables.issuance import LedgerEntry, Settlement
+from poa.storage.tables.programmes import Cpa
 
 
 def positions(session: Session, cpa_ids: Collection[int]) -> dict[int, tuple[int, int | None]]:

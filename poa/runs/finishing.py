@@ -3,19 +3,19 @@
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import WORKER
-from poa.archive.base import json_bytes
-from poa.audit.trail import record
-from poa.database.base import Json
 from poa.eligibility.standards import rules_of
 from poa.months import now
 from poa.portfolio.specs import ProgrammeSpec
-from poa.registry.programmes import keep_until
-from poa.runs.archived import MANIFEST, ArchivedRun, Manifest, Shard
-from poa.runs.models import Run, Task
+from poa.programmes.programmes import keep_until
+from poa.runs.archived.run import MANIFEST, ArchivedRun, Manifest, Shard
 from poa.runs.overrides import what_if_warnings
 from poa.runs.request import RunRequest
 from poa.runs.summary import Summary, add_up
+from poa.storage.archive.base import json_bytes
+from poa.storage.tables.base import Json
+from poa.storage.tables.runs import Run, Task
 from poa.store import Store
 
 SHARD, FINISH = "shard", "finish"

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import polars as pl
 
 from cpa_types.catalog import METHODOLOGIES
-from poa.runs.archived import ArchivedRun
-from poa.runs.open_shard import OpenShard, shards_of
+from poa.runs.archived.run import ArchivedRun
+from poa.runs.archived.shard import OpenShard, shards_of
 
 OVERRIDDEN = pl.Schema({"cpa": pl.String(), "parameter": pl.String(), "month": pl.Int32()})
 _NAMED = 5

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, and_, func, or_, select, update
 from sqlalchemy.orm import Session
 
-from poa.database.base import Json
 from poa.months import now
-from poa.runs.models import Run, Task
+from poa.storage.tables.base import Json
+from poa.storage.tables.runs import Run, Task
 from poa.store import Store
 
 

@@ -12,7 +12,7 @@ from poa.calculation.notes import ERROR, GAP, notes_of
 from poa.calculation.tables import in_order
 from poa.eligibility.estimates import ESTIMATES
 from poa.months import month_ranges
-from poa.runs.account import Account, up_to
+from poa.runs.archived.account import Account, up_to
 from poa.runs.request import RunRequest
 
 OPENING = pl.Schema(

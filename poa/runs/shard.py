@@ -15,31 +15,31 @@ from pydantic_core import to_json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from poa.archive.base import parquet_bytes
 from poa.calculation.notes import notes_of
-from poa.database.base import Json
-from poa.database.paging import among
 from poa.eligibility.candidate import Candidate
+from poa.eligibility.criteria.recurring import missing_statements
 from poa.eligibility.equipment import unreconciled_equipment
 from poa.eligibility.estimates import ESTIMATES, estimates
-from poa.eligibility.recurring import missing_statements
 from poa.errors import Refused
-from poa.issuance.balances import opening_balances, positions
+from poa.programmes.programmes import keep_until
+from poa.programmes.resolver import Resolver
 from poa.readings.current import current
 from poa.readings.frame import without_empty_columns, without_empty_rows
-from poa.registry.models import Cpa
-from poa.registry.programmes import keep_until
-from poa.registry.resolver import Resolver
-from poa.runs.account import Account
-from poa.runs.archived import ListedFile, Shard
-from poa.runs.models import Run, Task
+from poa.runs.archived.account import Account
+from poa.runs.archived.run import ListedFile, Shard
+from poa.runs.balances import opening_balances, positions
 from poa.runs.request import RunRequest
 from poa.runs.settling import OPENING, settle
 from poa.runs.summary import summarise_shard
 from poa.runs.what_if import with_parameters
+from poa.storage.archive.base import parquet_bytes
+from poa.storage.paging import among
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Cpa
+from poa.storage.tables.runs import Run, Task
+from poa.storage.tables.uploads import Upload
 from poa.store import Store
-from poa.uploads.models import Upload
-from poa.uploads.stored import shard_rows
+from poa.uploads.stored_rows import shard_rows
 
 _WRITERS = 4
 # Plain rows with a Cpa's attributes load several times as fast as mapped objects.

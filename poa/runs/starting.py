@@ -8,19 +8,19 @@ from pydantic import Field
 from sqlalchemy import or_, select, update
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_programme, find_run
-from poa.audit.trail import record
-from poa.database.paging import Page, Paging, View, among, page
 from poa.errors import Conflict, Problem, Refused
-from poa.issuance.models import Settlement
 from poa.months import month_of, now, today
-from poa.registry.cpas import ids_of
-from poa.registry.models import Cpa, CpaTypeVersion, Programme
+from poa.programmes.cpas import ids_of
 from poa.runs.finishing import FINISH, SHARD, queue_finish
-from poa.runs.models import Run, Task
 from poa.runs.request import Kind, RunRequest
 from poa.runs.summary import Summary
 from poa.runs.what_if import check_what_if
+from poa.storage.paging import Page, Paging, View, among, page
+from poa.storage.tables.issuance import Settlement
+from poa.storage.tables.programmes import Cpa, CpaTypeVersion, Programme
+from poa.storage.tables.runs import Run, Task
 from poa.store import Store, new_id
 
 Status = Literal["queued", "running", "computed", "failed", "verified", "rejected", "issued"]

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from pydantic import Field
 
-from poa.database.paging import View
+from poa.storage.paging import View
 
 
 class Total(View):

@@ -1,1 +1,1 @@
-"""The SQL database: what changes and must be consistent. Each topic keeps its own tables."""
+"""Every SQL table, the connection to the database, and the archive."""

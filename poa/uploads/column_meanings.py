@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from cpa_types.engine.reading import Reading
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.intake.headers import stem_of
-from poa.intake.units import parse_unit, unit_choices
-from poa.registry.resolver import Resolver
+from poa.programmes.resolver import Resolver
+from poa.readings.columns.headers import stem_of
+from poa.readings.columns.units import parse_unit, unit_choices
 from poa.store import Store
 
 

@@ -8,14 +8,14 @@ from pydantic import Field
 from sqlalchemy import select
 
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.database.paging import Page, Paging, View, among, page_of
 from poa.portfolio.fields import Line, Month
 from poa.readings.current import current
 from poa.readings.differences import long_form
 from poa.readings.frame import KEYS
+from poa.storage.paging import Page, Paging, View, among, page_of
+from poa.storage.tables.uploads import Upload
 from poa.store import Store
-from poa.uploads.models import Upload
-from poa.uploads.stored import every_row_of, withdrawn_by
+from poa.uploads.stored_rows import every_row_of, withdrawn_by
 from poa.uploads.views import SiteTime
 
 

@@ -1,8 +1,8 @@
 """The map that is saved for a CPA."""
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.audit.trail import record
-from poa.intake.file_map import FileMap
+from poa.files.file_map import FileMap
 from poa.store import Store
 
 

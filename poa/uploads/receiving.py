@@ -11,23 +11,23 @@ import polars as pl
 from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_programme
-from poa.archive import Stored
-from poa.archive.base import json_bytes, parquet_bytes, sha256
-from poa.audit.trail import record
-from poa.database.paging import among
 from poa.errors import MAX_LISTED, Problem, Refused
-from poa.intake.file_map import FileMap
-from poa.intake.turns import taking_turns
-from poa.intake.upload import Intake, SourceFile, read_upload
+from poa.files.file_map import FileMap
+from poa.files.large_upload_gate import taking_turns
 from poa.months import month_text, now, today
+from poa.programmes.programmes import keep_until
 from poa.readings.changes import Changes, compare
 from poa.readings.frame import month_number, without_empty_columns
-from poa.registry.models import Cpa, Programme
-from poa.registry.programmes import keep_until
+from poa.readings.intake import Intake, SourceFile, read_upload
+from poa.storage.archive import Stored
+from poa.storage.archive.base import json_bytes, parquet_bytes, sha256
+from poa.storage.paging import among
+from poa.storage.tables.programmes import Cpa, Programme
+from poa.storage.tables.uploads import SEVERAL_STEPS, Upload, UploadCpa, UploadPart
 from poa.store import Store, new_id
-from poa.uploads.models import SEVERAL_STEPS, Upload, UploadCpa, UploadPart
-from poa.uploads.stored import cpa_rows, withdrawn_by
+from poa.uploads.stored_rows import cpa_rows, withdrawn_by
 from poa.uploads.views import ChangedValue, Counts, Receipt, ReceivedFile, UploadView, stored_fields
 
 _saved_map = lru_cache(maxsize=1024)(FileMap.model_validate_json)

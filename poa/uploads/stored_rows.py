@@ -9,14 +9,14 @@ from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from poa.archive import Stored
-from poa.archive.base import parquet_bytes
-from poa.database.paging import among
 from poa.errors import Damaged
 from poa.readings.frame import KEYS, combine, reading_names, without_empty_columns
-from poa.registry.models import Cpa, Programme
+from poa.storage.archive import Stored
+from poa.storage.archive.base import parquet_bytes
+from poa.storage.paging import among
+from poa.storage.tables.programmes import Cpa, Programme
+from poa.storage.tables.uploads import Snapshot, UploadCpa, UploadPart, Withdrawal
 from poa.store import Store, new_id
-from poa.uploads.models import Snapshot, UploadCpa, UploadPart, Withdrawal
 
 PARTS_PER_SNAPSHOT = 8
 

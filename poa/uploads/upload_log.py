@@ -3,15 +3,15 @@
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.audit.trail import record
-from poa.database.paging import Page, Paging, among, page
 from poa.errors import Conflict, Forbidden, NotFound
 from poa.months import now
 from poa.portfolio.fields import Code
-from poa.registry.models import Programme
+from poa.storage.paging import Page, Paging, among, page
+from poa.storage.tables.programmes import Programme
+from poa.storage.tables.uploads import Upload, UploadCpa, Withdrawal
 from poa.store import Store
-from poa.uploads.models import Upload, UploadCpa, Withdrawal
 from poa.uploads.views import UploadSummary, UploadView, stored_fields
 
 

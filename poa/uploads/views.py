@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import Field, WithJsonSchema
 
-from poa.database.paging import View
 from poa.errors import Problem
-from poa.intake.report import FileReport
-from poa.uploads.models import Upload
+from poa.readings.file_report import FileReport
+from poa.storage.paging import View
+from poa.storage.tables.uploads import Upload
 
 SiteTime = Annotated[datetime, WithJsonSchema({"type": "string", "examples": ["2021-03-01T00:00:00"]})]
 """On the site's clock. It has no zone, so it is not what OpenAPI calls a date-time."""

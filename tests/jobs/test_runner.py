@@ -6,7 +6,7 @@ from sqlalchemy import update
 from jobs import runner
 from poa.errors import Unavailable
 from poa.months import now
-from poa.runs.models import Schedule
+from poa.storage.tables.runs import Schedule
 from tests.support.servers import until
 from tests.support.service import readings
 

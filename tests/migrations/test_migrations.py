@@ -6,13 +6,13 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import CheckConstraint, inspect, text
 
-from poa.database.connection import Database
-from poa.database.schema import METADATA
 from poa.errors import Refused, Unavailable
+from poa.storage.connection import Database
+from poa.storage.tables.schema import METADATA
 
 MIGRATE_WHEN_TOLD = """
 import sys, alembic.command, alembic.config
-from poa.database.connection import Database
+from poa.storage.connection import Database
 database = Database(sys.argv[1])
 print("ready", flush=True)
 sys.stdin.read()

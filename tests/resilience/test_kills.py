@@ -5,9 +5,9 @@ from http.client import HTTPException
 
 import pytest
 
-from poa.inspection import inspect_archive
+from poa.issuance.archive_check import inspect_archive
 from poa.issuance.seals import seals_among
-from poa.runs.replay import replay
+from poa.runs.archived.replay import replay
 from tests.support.deployment import PATIENCE, ended, ledger_of
 from tests.support.servers import until
 from tests.support.service import months_from, readings

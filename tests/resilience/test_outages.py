@@ -1,7 +1,7 @@
 import pytest
 
-from poa.inspection import inspect_archive
-from poa.runs.replay import replay
+from poa.issuance.archive_check import inspect_archive
+from poa.runs.archived.replay import replay
 from tests.support.s3_front import DOWN
 from tests.support.service import readings
 

@@ -9,8 +9,8 @@ import pytest
 from sqlalchemy import select, update
 
 from poa.months import now
-from poa.registry.models import Programme
-from poa.runs.models import Schedule
+from poa.storage.tables.programmes import Programme
+from poa.storage.tables.runs import Schedule
 from tests.support.deployment import PATIENCE, ledger_of
 from tests.support.servers import until
 from tests.support.service import months_from, readings

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from poa.errors import Refused
-from poa.intake.file_map import FileMap
-from poa.intake.upload import SourceFile, read_upload
+from poa.files.file_map import FileMap
+from poa.readings.intake import SourceFile, read_upload
 
 
 @pytest.fixture

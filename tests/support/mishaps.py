@@ -20,8 +20,8 @@ from pathlib import Path
 from sqlalchemy import Engine, event
 
 from api.cli import main
-from poa.archive.base import Archive
-from poa.database.connection import Database
+from poa.storage.archive.base import Archive
+from poa.storage.connection import Database
 
 
 def install(order_file):

@@ -13,8 +13,8 @@ from api.app import create_app
 from jobs.tasks import work_off
 from poa.access.policy import COMMAND_LINE
 from poa.access.tokens import TokenRequest, create_token
-from poa.database.schema import METADATA
 from poa.settings import Settings
+from poa.storage.tables.schema import METADATA
 from poa.store import open_store
 
 CASES = Path(__file__).parents[1] / "cases"

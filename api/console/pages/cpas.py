@@ -7,13 +7,13 @@ from api.console.charts import series_chart
 from api.console.routing import PROGRAMME, asked, page
 from api.downloads import TemplateQuery, template_download
 from poa.access.policy import Caller, Right
-from poa.database.paging import Paging
-from poa.governance.documents import cpa_template, type_template
-from poa.governance.inclusion import EligibilityQuery, eligibility
-from poa.overview.counts import count_cpas
-from poa.overview.monitoring import monitoring_of
-from poa.registry.cpa_types import CpaTypeView, list_types
-from poa.registry.cpas import CpaQuery, get_cpa, list_cpas
+from poa.programmes.cpa_types import CpaTypeView, list_types
+from poa.programmes.cpas import CpaQuery, get_cpa, list_cpas
+from poa.programmes.ex_ante import cpa_template, type_template
+from poa.programmes.inclusion import EligibilityQuery, eligibility
+from poa.reports.overview.counts import count_cpas
+from poa.reports.overview.monitoring import monitoring_of
+from poa.storage.paging import Paging
 from poa.store import Store
 from poa.uploads.history import ReadingQuery, list_readings
 from poa.uploads.maps import get_map

@@ -7,9 +7,9 @@ from api.console.pages.outcomes import reasons_by_cpa
 from api.console.routing import RUN, asked, page
 from poa.access.policy import Caller, Right
 from poa.months import parse_month
-from poa.overview.figures import FigureQuery, LineQuery, due_lines, figure_of, results_of
 from poa.portfolio.fields import Month, Spec
-from poa.reports.of_run import explain_in_run
+from poa.reports.archived_cpa import explain_in_run
+from poa.reports.overview.figures import FigureQuery, LineQuery, due_lines, figure_of, results_of
 from poa.store import Store
 
 CPA_IN_RUN = f"{RUN}/cpas/<cpa>"

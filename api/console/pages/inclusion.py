@@ -8,12 +8,12 @@ from api.console.formats import counted
 from api.console.pages.cpas import types_of
 from api.console.routing import PROGRAMME, action, codes_in, go, page, typed
 from poa.access.policy import Caller, Right
-from poa.governance.inclusion import InclusionOutcome, InclusionRequest, include_cpas
 from poa.months import today
-from poa.overview.counts import count_cpas
 from poa.portfolio.cpa_lists import table_entries
 from poa.portfolio.fields import parse
-from poa.registry.cpas import register_cpas
+from poa.programmes.cpas import register_cpas
+from poa.programmes.inclusion import InclusionOutcome, InclusionRequest, include_cpas
+from poa.reports.overview.counts import count_cpas
 from poa.store import Store
 
 

@@ -6,10 +6,10 @@ from flask.typing import ResponseReturnValue
 from api.console.routing import PROGRAMME, asked, page
 from api.downloads import csv_download
 from poa.access.policy import Caller, Right
-from poa.database.paging import Paging, page_of
 from poa.errors import NotFound
 from poa.issuance.chain import list_issuances
 from poa.issuance.ledger import LedgerQuery, export_ledger, list_ledger
+from poa.storage.paging import Paging, page_of
 from poa.store import Store
 
 

@@ -9,11 +9,11 @@ from flask.typing import ResponseReturnValue
 from api.console.formats import counted
 from api.console.routing import RUN, action, asked, codes_in, go, page
 from poa.access.policy import Caller, Right
-from poa.database.paging import Paging
 from poa.errors import Refused
 from poa.issuance.review import ReasonKind, ReasonRequest, ReasonView, give_reason, list_reasons
 from poa.portfolio.fields import Line, parse
-from poa.runs.results import RunTable, open_run
+from poa.runs.archived.results import RunTable, open_run
+from poa.storage.paging import Paging
 from poa.store import Store
 
 _SHOWN = {

@@ -7,12 +7,12 @@ from werkzeug.exceptions import NotFound
 from api.console.charts import credits_chart
 from api.console.routing import PROGRAMME, asked, page
 from poa.access.policy import Caller, Right
-from poa.database.paging import Paging, page_from
-from poa.overview.attention import needs_attention
-from poa.overview.counts import count_cpas
-from poa.overview.credits import credits_of
-from poa.overview.monitoring import monitoring_of
-from poa.registry.cpas import CpaQuery, list_cpas
+from poa.programmes.cpas import CpaQuery, list_cpas
+from poa.reports.overview.attention import needs_attention
+from poa.reports.overview.counts import count_cpas
+from poa.reports.overview.credits import credits_of
+from poa.reports.overview.monitoring import monitoring_of
+from poa.storage.paging import Paging, page_from
 from poa.store import Store
 
 _SITES_PER_PAGE = 10

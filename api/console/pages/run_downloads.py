@@ -9,12 +9,12 @@ from api.console.routing import RUN, action, asked, codes_in, go, page
 from api.context import services
 from api.downloads import XLSX, ZIP, csv_download, download
 from poa.access.policy import Caller, Right
-from poa.database.paging import Paging
 from poa.portfolio.fields import Spec, parse
+from poa.reports.archived_cpa import workbook_of_run
 from poa.reports.monitoring import REPORT_POLICY, monitoring_report
-from poa.reports.of_run import workbook_of_run
-from poa.reports.packs import PackRequest, list_packs, pack_file, start_pack
-from poa.runs.results import RunTable, open_run
+from poa.reports.packs.pack_tasks import PackRequest, list_packs, pack_file, start_pack
+from poa.runs.archived.results import RunTable, open_run
+from poa.storage.paging import Paging
 from poa.store import Store
 
 

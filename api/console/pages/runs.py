@@ -7,7 +7,6 @@ from api.console.formats import counted, number
 from api.console.routing import PROGRAMME, RUN, action, asked, codes_in, go, page, typed
 from api.context import services
 from poa.access.policy import Caller, Right
-from poa.database.paging import Paging
 from poa.issuance.issuing import IssueRequest, issue_run
 from poa.issuance.review import Verification, list_reasons, verify_run
 from poa.issuance.staleness import list_stale
@@ -16,6 +15,7 @@ from poa.portfolio.fields import parse
 from poa.runs import starting
 from poa.runs.request import RunRequest
 from poa.runs.starting import RunQuery
+from poa.storage.paging import Paging
 from poa.store import Store
 
 

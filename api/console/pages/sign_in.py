@@ -10,8 +10,8 @@ from api.console.routing import asked, check_form, console, go, page
 from api.context import services
 from poa.access.policy import Caller, Right
 from poa.access.tokens import authenticate
-from poa.database.paging import Paging
-from poa.registry.programmes import list_programmes
+from poa.programmes.programmes import list_programmes
+from poa.storage.paging import Paging
 from poa.store import Store
 
 _FORM_BYTES = 16_384

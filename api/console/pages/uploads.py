@@ -13,18 +13,18 @@ from api.downloads import download
 from api.statuses import status_of
 from poa.access.policy import Caller, Right
 from poa.errors import NotFound, Refused
-from poa.intake.file_map import FileMap
-from poa.intake.limits import MIB
-from poa.intake.report import FileReport, RefusedUpload
-from poa.overview.meanings import meanings_for
+from poa.files.file_map import FileMap
+from poa.files.limits import MIB
 from poa.portfolio.fields import parse
 from poa.portfolio.specs import WithReason
-from poa.registry.cpas import CpaQuery, get_cpa, list_cpas
+from poa.programmes.cpas import CpaQuery, get_cpa, list_cpas
+from poa.readings.file_report import FileReport, RefusedUpload
 from poa.store import Store
-from poa.uploads import register
+from poa.uploads import upload_log
+from poa.uploads.column_meanings import meanings_for
 from poa.uploads.maps import get_map
 from poa.uploads.receiving import receive_upload
-from poa.uploads.register import UploadQuery
+from poa.uploads.upload_log import UploadQuery
 from poa.uploads.views import UploadView
 
 _UPLOADS = f"{PROGRAMME}/uploads"
@@ -37,7 +37,7 @@ def uploads(store: Store, who: Caller, code: str) -> ResponseReturnValue:
     cpas = list_cpas(store, who, code, CpaQuery(limit=_LISTED_CPAS))
     own = {cpa.type.lower() for cpa in cpas.items}
     types = [each for each in types_of(store, who, code) if cpas.next_offset or each.code.lower() in own]
-    found = register.list_uploads(store, who, code, asked(UploadQuery, 20))
+    found = upload_log.list_uploads(store, who, code, asked(UploadQuery, 20))
     return render_template("uploads.html", uploads=found, cpas=cpas, types=types, most_mb=MAX_FILE_BYTES // MIB)
 
 
@@ -110,19 +110,19 @@ def _starting_map(store: Store, who: Caller, code: str, cpa: str | None, files: 
 
 @page(_UPLOAD, Right.READ_OWN)
 def upload(store: Store, who: Caller, code: str, upload_id: str) -> ResponseReturnValue:
-    found = register.get_upload(store, who, code, upload_id)
-    may_withdraw = register.may_withdraw(who, found.sender)
+    found = upload_log.get_upload(store, who, code, upload_id)
+    may_withdraw = upload_log.may_withdraw(who, found.sender)
     return render_template("upload.html", upload=found, files=found.files[:_SHOWN_TABLES], may_withdraw=may_withdraw)
 
 
 @page(f"{_UPLOAD}/files/<int:position>", Right.READ_OWN)
 def upload_file(store: Store, who: Caller, code: str, upload_id: str, position: int) -> ResponseReturnValue:
-    return download(*register.upload_file(store, who, code, upload_id, position))
+    return download(*upload_log.upload_file(store, who, code, upload_id, position))
 
 
 @action(f"{_UPLOAD}/withdrawal", Right.UPLOAD, upload)
 def withdraw(store: Store, who: Caller, code: str, upload_id: str) -> ResponseReturnValue:
     reason = parse(WithReason, {"reason": request.form.get("reason", "")}).reason
-    register.withdraw_upload(store, who, code, upload_id, reason)
+    upload_log.withdraw_upload(store, who, code, upload_id, reason)
     flash("The upload is withdrawn. The values that it had replaced count again.")
     return go("upload", upload_id=upload_id)

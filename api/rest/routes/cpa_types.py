@@ -4,11 +4,11 @@ from api.downloads import CSV, XLSX, TemplateQuery, template_download
 from api.rest.bodies import PATCH, patch_and_version
 from api.rest.routing import route
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging
-from poa.governance.documents import type_template
 from poa.portfolio.specs import CpaTypeSpec
-from poa.registry import cpa_types
-from poa.registry.cpa_types import CpaTypeView
+from poa.programmes import cpa_types
+from poa.programmes.cpa_types import CpaTypeView
+from poa.programmes.ex_ante import type_template
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 _TYPES = "/programmes/<code>/cpa-types"

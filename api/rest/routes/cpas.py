@@ -5,12 +5,11 @@ from api.rest.bodies import BINARY, PATCH, json_body, multipart, one_file, patch
 from api.rest.routing import route
 from cpa_types.investment.outcome import BaselineOutcome
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page
-from poa.governance import documents
 from poa.portfolio.cpa_lists import Entry, list_entries, table_entries
 from poa.portfolio.specs import CpaSpec
-from poa.registry import cpas
-from poa.registry.cpas import CpaQuery, CpaView, Registered
+from poa.programmes import cpas, ex_ante
+from poa.programmes.cpas import CpaQuery, CpaView, Registered
+from poa.storage.paging import Page
 from poa.store import Store
 
 _CPAS = "/programmes/<code>/cpas"
@@ -53,16 +52,16 @@ def update_cpa(store: Store, who: Caller, code: str, cpa: str) -> CpaView:
 @route("GET", f"{CPA}/baseline", Right.READ_OWN)
 def get_baseline(store: Store, who: Caller, code: str, cpa: str) -> BaselineOutcome:
     """Work out a CPA's baseline selection and additionality."""
-    return documents.baseline_of(store, who, code, cpa)
+    return ex_ante.baseline_of(store, who, code, cpa)
 
 
 @route("GET", f"{CPA}/estimate", Right.READ_OWN)
-def get_estimate(store: Store, who: Caller, code: str, cpa: str) -> documents.Estimate:
+def get_estimate(store: Store, who: Caller, code: str, cpa: str) -> ex_ante.Estimate:
     """Work out a CPA's ex-ante estimate by vintage."""
-    return documents.estimate_of(store, who, code, cpa)
+    return ex_ante.estimate_of(store, who, code, cpa)
 
 
 @route("GET", f"{CPA}/template", Right.READ_OWN, gives=(CSV, XLSX))
 def get_cpa_template(store: Store, who: Caller, code: str, cpa: str, query: TemplateQuery) -> Response:
     """Download a CPA's blank readings file."""
-    return template_download(cpa, query, documents.cpa_template(store, who, code, cpa, query.format))
+    return template_download(cpa, query, ex_ante.cpa_template(store, who, code, cpa, query.format))

@@ -6,15 +6,14 @@ from api.rest.bodies import BINARY, file_name, multipart, one_file, seen_version
 from api.rest.routes.cpas import CPA
 from api.rest.routing import as_json, route
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging, page_of
-from poa.eligibility.specs.evidence import EquipmentCount
-from poa.governance import inclusion, life
-from poa.governance.inclusion import Eligibility, EligibilityQuery, InclusionOutcome, InclusionRequest, InclusionView
+from poa.portfolio.evidence import EquipmentCount
 from poa.portfolio.fields import Line, Spec
 from poa.portfolio.specs import ParameterChange, Renewal, WithReason
-from poa.registry import evidence
-from poa.registry.cpas import CpaView
-from poa.registry.evidence import EvidenceView
+from poa.programmes import amendments, evidence, inclusion
+from poa.programmes.cpas import CpaView
+from poa.programmes.evidence import EvidenceView
+from poa.programmes.inclusion import Eligibility, EligibilityQuery, InclusionOutcome, InclusionRequest, InclusionView
+from poa.storage.paging import Page, Paging, page_of
 from poa.store import Store
 
 
@@ -80,31 +79,31 @@ def get_assessment(store: Store, who: Caller, code: str, inclusion_id: int, quer
 @route("POST", f"{CPA}/exclusion", Right.MANAGE)
 def exclude_cpa(store: Store, who: Caller, code: str, cpa: str, body: WithReason) -> CpaView:
     """Exclude a CPA, for good."""
-    return life.exclude(store, who, code, cpa, body.reason, seen_version())
+    return amendments.exclude(store, who, code, cpa, body.reason, seen_version())
 
 
 @route("POST", f"{CPA}/parameter-changes", Right.MANAGE, 201)
 def change_parameters(store: Store, who: Caller, code: str, cpa: str, body: NewChange) -> CpaView:
     """Change a CPA's parameters from a month on."""
-    return life.change_parameters(store, who, code, cpa, body, seen_version(body.version))
+    return amendments.change_parameters(store, who, code, cpa, body, seen_version(body.version))
 
 
 @route("POST", f"{CPA}/renewals", Right.MANAGE, 201)
 def renew_cpa(store: Store, who: Caller, code: str, cpa: str, body: NewRenewal) -> CpaView:
     """Open a CPA's next crediting period."""
-    return life.renew(store, who, code, cpa, body, seen_version(body.version))
+    return amendments.renew(store, who, code, cpa, body, seen_version(body.version))
 
 
 @route("POST", f"{CPA}/statements", Right.MANAGE, 201)
-def add_statement(store: Store, who: Caller, code: str, cpa: str, body: life.NewStatement) -> CpaView:
+def add_statement(store: Store, who: Caller, code: str, cpa: str, body: amendments.NewStatement) -> CpaView:
     """Add a statement with its evidence."""
-    return life.add_statement(store, who, code, cpa, body, seen_version())
+    return amendments.add_statement(store, who, code, cpa, body, seen_version())
 
 
 @route("POST", f"{CPA}/equipment", Right.MANAGE, 201)
 def count_equipment(store: Store, who: Caller, code: str, cpa: str, body: EquipmentCount) -> CpaView:
     """Add a count of distributed and scrapped equipment."""
-    return life.count_equipment(store, who, code, cpa, body, seen_version())
+    return amendments.count_equipment(store, who, code, cpa, body, seen_version())
 
 
 @route(

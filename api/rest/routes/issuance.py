@@ -4,12 +4,12 @@ from api.downloads import CSV, Formatted, csv_download
 from api.rest.routes.runs import RUN
 from api.rest.routing import as_json, route
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging
 from poa.issuance import chain, issuing, ledger, prior, review, staleness
 from poa.issuance.chain import IssuanceView
 from poa.issuance.ledger import LedgerLine
 from poa.issuance.review import ReasonRequest, ReasonView, Verification
 from poa.runs.starting import RunView
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 

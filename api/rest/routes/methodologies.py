@@ -1,9 +1,9 @@
 from api.rest.routing import route
 from cpa_types.catalog import METHODOLOGIES
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging, page_from
 from poa.reference.description import describe, find_methodology
 from poa.reference.models import MethodologyDescription
+from poa.storage.paging import Page, Paging, page_from
 from poa.store import Store
 
 

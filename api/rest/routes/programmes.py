@@ -1,11 +1,11 @@
 from api.rest.bodies import PATCH, patch_and_version
 from api.rest.routing import route
+from poa.access.audit_trail import AuditQuery, AuditView, list_events
 from poa.access.policy import Caller, Right
-from poa.audit.trail import AuditQuery, AuditView, list_events
-from poa.database.paging import Page, Paging
 from poa.portfolio.specs import ProgrammeSpec
-from poa.registry import programmes
-from poa.registry.programmes import ProgrammeView
+from poa.programmes import programmes
+from poa.programmes.programmes import ProgrammeView
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 

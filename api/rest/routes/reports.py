@@ -5,14 +5,15 @@ from api.downloads import CSV, XLSX, ZIP, Formatted, csv_download, download
 from api.rest.routes.runs import RUN
 from api.rest.routing import as_json, queued, route
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging
 from poa.months import parse_month
 from poa.portfolio.fields import Line, Month, Spec
-from poa.reports import comparison, of_run, packs
+from poa.reports import archived_cpa, comparison
 from poa.reports.comparison import Comparison, ComparisonQuery
 from poa.reports.explanation import Explanation
 from poa.reports.monitoring import REPORT_POLICY, monitoring_report
-from poa.reports.packs import PackRequest, PackView
+from poa.reports.packs import pack_tasks
+from poa.reports.packs.pack_tasks import PackRequest, PackView
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 
@@ -35,13 +36,13 @@ class OtherRunQuery(ComparisonQuery, Formatted):
 def get_explanation(store: Store, who: Caller, run_id: str, cpa: str, query: ExplanationQuery) -> ExplanationView:
     """Explain a month's figure, down to parameters and the uploaded files and rows."""
     month = parse_month(query.month) if query.month else None
-    return ExplanationView(of_run.explain_in_run(store, who, run_id, cpa, query.term, month))
+    return ExplanationView(archived_cpa.explain_in_run(store, who, run_id, cpa, query.term, month))
 
 
 @route("GET", f"{RUN}/cpas/<cpa>/workbook", Right.READ, gives=(XLSX,))
 def get_workbook(store: Store, who: Caller, run_id: str, cpa: str) -> Response:
     """Download a CPA's calculation as a workbook with live formulas."""
-    return download(f"{run_id}-{cpa}.xlsx", of_run.workbook_of_run(store, who, run_id, cpa), XLSX)
+    return download(f"{run_id}-{cpa}.xlsx", archived_cpa.workbook_of_run(store, who, run_id, cpa), XLSX)
 
 
 @route("GET", f"{RUN}/report", Right.READ, gives=("text/html",))
@@ -65,23 +66,23 @@ def start_pack(store: Store, who: Caller, run_id: str, body: PackRequest) -> Res
 
     Poll it until its `status` is `done` or `failed`.
     """
-    pack = packs.start_pack(store, who, run_id, body)
+    pack = pack_tasks.start_pack(store, who, run_id, body)
     return queued(pack, f"/runs/{run_id}/packs/{pack.id}")
 
 
 @route("GET", f"{RUN}/packs", Right.READ)
 def list_packs(store: Store, who: Caller, run_id: str, query: Paging) -> Page[PackView]:
     """List a run's packs, newest first."""
-    return packs.list_packs(store, who, run_id, query)
+    return pack_tasks.list_packs(store, who, run_id, query)
 
 
 @route("GET", f"{RUN}/packs/<pack_id>", Right.READ)
 def get_pack(store: Store, who: Caller, run_id: str, pack_id: str) -> PackView:
     """Read a pack's status."""
-    return packs.get_pack(store, who, run_id, pack_id)
+    return pack_tasks.get_pack(store, who, run_id, pack_id)
 
 
 @route("GET", f"{RUN}/packs/<pack_id>/file", Right.READ, gives=(ZIP,))
 def get_pack_file(store: Store, who: Caller, run_id: str, pack_id: str) -> Response:
     """Download a pack."""
-    return download(f"{run_id}-pack-{pack_id}.zip", packs.pack_file(store, who, run_id, pack_id), ZIP)
+    return download(f"{run_id}-pack-{pack_id}.zip", pack_tasks.pack_file(store, who, run_id, pack_id), ZIP)

@@ -8,12 +8,12 @@ from api.context import services
 from api.downloads import CSV, Formatted, csv_download, download
 from api.rest.routing import as_json, queued, route
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging
 from poa.portfolio.fields import Code, Line
 from poa.runs import starting
+from poa.runs.archived.results import RunTable, open_run
 from poa.runs.request import RunRequest
-from poa.runs.results import RunTable, open_run
 from poa.runs.starting import RunQuery, RunView
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 RUN = "/runs/<run_id>"

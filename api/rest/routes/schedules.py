@@ -1,9 +1,9 @@
 from api.rest.bodies import PATCH, patch_and_version
 from api.rest.routing import route
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page, Paging
-from poa.runs import schedules
-from poa.runs.schedules import ScheduleSpec, ScheduleView
+from poa.runs.scheduling import schedules
+from poa.runs.scheduling.schedules import ScheduleSpec, ScheduleView
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 _SCHEDULES = "/programmes/<code>/schedules"

@@ -1,9 +1,9 @@
 from api.rest.routing import route
 from poa.access import tokens
+from poa.access.audit_trail import AuditQuery, AuditView, list_events
 from poa.access.policy import Caller, Right
 from poa.access.tokens import NewToken, TokenRequest, TokenView
-from poa.audit.trail import AuditQuery, AuditView, list_events
-from poa.database.paging import Page, Paging
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 

@@ -7,16 +7,16 @@ from api.rest.routes.cpas import CPA
 from api.rest.routing import as_json, route
 from api.statuses import status_of
 from poa.access.policy import Caller, Right
-from poa.database.paging import Page
 from poa.errors import Refused
-from poa.intake.file_map import FileMap, parse_map
+from poa.files.file_map import FileMap, parse_map
 from poa.portfolio.fields import Code, Line
 from poa.portfolio.specs import WithReason
+from poa.storage.paging import Page
 from poa.store import Store
-from poa.uploads import history, maps, register
+from poa.uploads import history, maps, upload_log
 from poa.uploads.history import ReadingQuery, ReadingValue
 from poa.uploads.receiving import receive_upload
-from poa.uploads.register import UploadQuery
+from poa.uploads.upload_log import UploadQuery
 from poa.uploads.views import UploadSummary, UploadView
 
 _UPLOADS = "/programmes/<code>/uploads"
@@ -63,13 +63,13 @@ def upload_readings(store: Store, who: Caller, code: str, query: NewUpload) -> R
 @route("GET", _UPLOADS, Right.READ_OWN)
 def list_uploads(store: Store, who: Caller, code: str, query: UploadQuery) -> Page[UploadSummary]:
     """List uploads, newest first."""
-    return register.list_uploads(store, who, code, query)
+    return upload_log.list_uploads(store, who, code, query)
 
 
 @route("GET", f"{_UPLOADS}/<upload_id>", Right.READ_OWN, answer=UploadView, gives=(CSV,))
 def get_upload(store: Store, who: Caller, code: str, upload_id: str, query: Formatted) -> Response:
     """Read how an upload was understood; as CSV, its warnings."""
-    upload = register.get_upload(store, who, code, upload_id)
+    upload = upload_log.get_upload(store, who, code, upload_id)
     return (
         as_json(upload)
         if query.format == "json"
@@ -80,13 +80,13 @@ def get_upload(store: Store, who: Caller, code: str, upload_id: str, query: Form
 @route("GET", f"{_UPLOADS}/<upload_id>/files/<int:position>", Right.READ_OWN, gives=("application/octet-stream",))
 def get_upload_file(store: Store, who: Caller, code: str, upload_id: str, position: int) -> Response:
     """Download an upload's file as it was received; the first is 0."""
-    return download(*register.upload_file(store, who, code, upload_id, position))
+    return download(*upload_log.upload_file(store, who, code, upload_id, position))
 
 
 @route("POST", f"{_UPLOADS}/<upload_id>/withdrawal", Right.UPLOAD)
 def withdraw_upload(store: Store, who: Caller, code: str, upload_id: str, body: WithReason) -> UploadView:
     """Withdraw a wrong upload."""
-    return register.withdraw_upload(store, who, code, upload_id, body.reason)
+    return upload_log.withdraw_upload(store, who, code, upload_id, body.reason)
 
 
 @route("GET", f"{CPA}/readings", Right.READ_OWN)

@@ -1,1 +1,1 @@
-"""The parts of a programme, a type and a CPA that only eligibility reads. They import nothing slow."""
+"""Which criteria apply to a CPA, and how each kind is judged."""

@@ -2,10 +2,10 @@
 
 from cpa_types.eligibility.criterion import FieldTest
 from poa.eligibility.candidate import Candidate, candidates_of
-from poa.eligibility.checklist import Item, items_of
+from poa.eligibility.criteria.checklist import Item, items_of
+from poa.eligibility.criteria.judging import Judge
+from poa.eligibility.criteria.values import fails_field
 from poa.eligibility.estimates import yearly_estimates
-from poa.eligibility.judging import Judge
-from poa.eligibility.values import fails_field
 from poa.errors import Problem
 from poa.months import today
 from poa.portfolio.file import Portfolio

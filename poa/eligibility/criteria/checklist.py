@@ -11,8 +11,8 @@ from cpa_types.eligibility.common import PROGRAMME_CLAIMS
 from cpa_types.eligibility.criterion import Claim, Criterion, FieldTest, OneOf, Range
 from cpa_types.engine.conditions import ALWAYS, Features, Unset, given, includes
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.specs.criteria import BIOGAS_USES, CriterionSpec
 from poa.months import years_after
+from poa.portfolio.criteria import BIOGAS_USES, CriterionSpec
 from poa.portfolio.resolving import CpaType
 
 Layer = Literal["methodology", "programme", "type"]

@@ -9,10 +9,10 @@ from cpa_types.eligibility.criterion import Claim, FieldTest, Scrapping, Verdict
 from cpa_types.investment.outcome import BaselineOutcome
 from poa.eligibility.baseline import analyse_baseline, is_settled, judge_outcome
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.checklist import REVIEW_YEARS, Item, checklist
+from poa.eligibility.criteria.checklist import REVIEW_YEARS, Item, checklist
+from poa.eligibility.criteria.statements import denial, judge_claim, judge_renewals
+from poa.eligibility.criteria.values import is_fact, judge_field
 from poa.eligibility.equipment import judge_scrapping
-from poa.eligibility.statements import denial, judge_claim, judge_renewals
-from poa.eligibility.values import is_fact, judge_field
 from poa.months import years_after
 from poa.portfolio.fields import nearest
 

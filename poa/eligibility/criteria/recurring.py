@@ -7,8 +7,8 @@ from itertools import pairwise
 from cpa_types.eligibility.criterion import Claim
 from poa.eligibility.baseline import is_settled
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.checklist import items_of
-from poa.eligibility.statements import ONE_DAY, judge_renewal, validity
+from poa.eligibility.criteria.checklist import items_of
+from poa.eligibility.criteria.statements import ONE_DAY, judge_renewal, validity
 from poa.errors import Problem
 from poa.months import first_day
 from poa.portfolio.specs import CpaSpec

@@ -3,7 +3,7 @@
 from cpa_types.eligibility.criterion import Claim
 from poa.eligibility.baseline import is_settled
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.checklist import items_of
+from poa.eligibility.criteria.checklist import items_of
 from poa.portfolio.specs import ProgrammeSpec
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from cpa_types.eligibility.criterion import Claim, Verdict, worst
-from poa.eligibility.specs.evidence import Evidenced, Statement
 from poa.months import years_after
+from poa.portfolio.evidence import Evidenced, Statement
 from poa.portfolio.specs import CpaSpec
 
 ONE_DAY = timedelta(days=1)

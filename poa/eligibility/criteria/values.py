@@ -10,7 +10,7 @@ from cpa_types.engine.reading import family_of
 from cpa_types.engine.scope import Scope
 from poa.calculation.site import Span
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.specs.criteria import DESIGN
+from poa.portfolio.criteria import DESIGN
 
 ESTIMATE = "estimate_t"
 CPA_FIELDS = frozenset(

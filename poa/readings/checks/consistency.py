@@ -11,10 +11,10 @@ import polars as pl
 from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
 from poa.errors import Problem
-from poa.intake.findings import Findings
-from poa.intake.report import FileReport
-from poa.intake.steps import describe_step
+from poa.files.problem_list import ProblemList
+from poa.readings.file_report import FileReport
 from poa.readings.frame import DAY, MONTH, reading_names, runs_of, start_of
+from poa.readings.times.steps import describe_step
 
 _KEY = ("cpa", "time", "step")
 _ROUNDING = 1e-9
@@ -31,7 +31,7 @@ def when(row: _Row) -> str:
 
 
 def at(row: _Row, files: Sequence[FileReport], message: str, reading: str | None = None) -> Problem:
-    """A finding about a row of the frame, under the header that its file gave the reading."""
+    """A problem with a row of the frame, under the header that its file gave the reading."""
     file = files[row["file"]]
     header = next((column.header for column in file.columns if reading and column.understood_as == reading), None)
     return Problem(message, file.name, row["row"], header or reading, row["cpa"])
@@ -43,7 +43,7 @@ def _other(row: _Row, files: Sequence[FileReport]) -> str:
 
 
 def drop_duplicates(
-    readings: pl.DataFrame, files: Sequence[FileReport], problems: Findings, warnings: Findings
+    readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList, warnings: ProblemList
 ) -> pl.DataFrame:
     """Keeps the first of equal values for one CPA, time and reading, and refuses unequal ones."""
     if _is_in_order(readings):
@@ -92,7 +92,7 @@ def _paired(readings: pl.DataFrame, pair: _Row) -> _Row:
 
 
 def _refuse_unequal(
-    readings: pl.DataFrame, name: str, pairs: pl.DataFrame, files: Sequence[FileReport], problems: Findings
+    readings: pl.DataFrame, name: str, pairs: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList
 ) -> None:
     def describe(pair: _Row) -> Problem:
         row = _paired(readings, pair)
@@ -102,7 +102,7 @@ def _refuse_unequal(
     problems.add_rows(pairs, describe)
 
 
-def check_steps(readings: pl.DataFrame, files: Sequence[FileReport], problems: Findings) -> None:
+def check_steps(readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList) -> None:
     """A value and finer values of the same period would count it twice."""
     steps = sorted({file.step for file in files if file.step is not None}, key=lambda step: (step != MONTH, -step))
     for coarse, fine in combinations(steps, 2):
@@ -111,7 +111,7 @@ def check_steps(readings: pl.DataFrame, files: Sequence[FileReport], problems: F
 
 
 def _refuse_overlap(
-    readings: pl.DataFrame, name: str, coarse: int, fine: int, files: Sequence[FileReport], problems: Findings
+    readings: pl.DataFrame, name: str, coarse: int, fine: int, files: Sequence[FileReport], problems: ProblemList
 ) -> None:
     def cells(step: int) -> pl.DataFrame:
         rows = readings.select(*_KEY, "file", "row", name).filter(pl.col("step") == step, pl.col(name).is_not_null())
@@ -132,7 +132,7 @@ def _refuse_overlap(
     )
 
 
-def check_parts(readings: pl.DataFrame, files: Sequence[FileReport], problems: Findings) -> None:
+def check_parts(readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList) -> None:
     """A part cannot exceed its whole, nor a family's members their total."""
     families = defaultdict(list)
     for name in reading_names(readings):
@@ -146,7 +146,7 @@ def check_parts(readings: pl.DataFrame, files: Sequence[FileReport], problems: F
 
 
 def _refuse_excess(
-    readings: pl.DataFrame, parts: list[str], whole: str | float, files: Sequence[FileReport], problems: Findings
+    readings: pl.DataFrame, parts: list[str], whole: str | float, files: Sequence[FileReport], problems: ProblemList
 ) -> None:
     names = [*parts, whole] if isinstance(whole, str) else parts
     rows = readings.select(*_KEY, "file", "row", *names)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import polars as pl
 
 from cpa_types.plausibility import CROSS_CHECKS
-from poa.intake.consistency import at
-from poa.intake.cross_checks import breaches, by_month, first_breaches
-from poa.intake.findings import Findings
-from poa.intake.outliers import describe_outlier, outliers
-from poa.intake.report import FileReport
+from poa.files.problem_list import ProblemList
+from poa.readings.checks.consistency import at
+from poa.readings.checks.cross_checks import breaches, by_month, first_breaches
+from poa.readings.checks.outliers import describe_outlier, outliers
+from poa.readings.file_report import FileReport
 from poa.readings.frame import MONTH, start_of
 
 
-def warn_of_doubts(readings: pl.DataFrame, files: Sequence[FileReport], warnings: Findings) -> None:
+def warn_of_implausible(readings: pl.DataFrame, files: Sequence[FileReport], warnings: ProblemList) -> None:
     has_finer = any(file.step != MONTH for file in files)
     months = by_month(readings) if has_finer or len(files) > 1 else readings
     for check in CROSS_CHECKS:
@@ -24,7 +24,7 @@ def warn_of_doubts(readings: pl.DataFrame, files: Sequence[FileReport], warnings
         _few_days(readings, files, warnings)
 
 
-def _few_days(readings: pl.DataFrame, files: Sequence[FileReport], warnings: Findings) -> None:
+def _few_days(readings: pl.DataFrame, files: Sequence[FileReport], warnings: ProblemList) -> None:
     finer = readings.select("cpa", "time", "step", "file", "row").filter(pl.col("step") != MONTH)
     months = finer.with_columns(day=pl.col("time").dt.day()).group_by("cpa", start_of(MONTH), maintain_order=True)
     days = months.agg(pl.col("file", "row").first(), days=pl.col("day").n_unique()).with_columns(

@@ -8,9 +8,9 @@ from functools import cache, lru_cache
 
 from cpa_types.catalog import KNOWN_MEMBERS, READINGS
 from cpa_types.engine.reading import Reading
-from poa.intake.findings import quoted
-from poa.intake.table import MISSING
-from poa.intake.units import Unit, is_unit, parse_unit, unit_choices, words
+from poa.files.problem_list import quoted
+from poa.files.table import MISSING
+from poa.readings.columns.units import Unit, is_unit, parse_unit, unit_choices, words
 
 ROLES = {
     **dict.fromkeys(("cpa", "cpacode", "cpaid"), "cpa"),

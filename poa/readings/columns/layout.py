@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from poa.errors import Problem
-from poa.intake.file_map import FileMap
-from poa.intake.findings import quoted
-from poa.intake.headers import Quantity, header_key, nearest_name, understand, unit_in_brackets
-from poa.intake.sources import pick_table
-from poa.intake.table import Row, Table
-from poa.intake.units import is_unit
+from poa.files.file_map import FileMap
+from poa.files.problem_list import quoted
+from poa.files.sources import pick_table
+from poa.files.table import Row, Table
+from poa.readings.columns.headers import Quantity, header_key, nearest_name, understand, unit_in_brackets
+from poa.readings.columns.units import is_unit
 
 _NUMBER = re.compile(r"[-+]?[\d.,' \u00a0\u202f]*\d[\d.,]*([eE][-+]?\d+)? ?%?")
 _DATE = re.compile(r"\d[-/.]\d|[A-Za-z]{3}[-/ ]\d\d")

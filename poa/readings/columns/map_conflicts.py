@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from poa.intake.file_map import FileMap
-from poa.intake.findings import Findings, quoted
-from poa.intake.headers import Quantity, header_key, stem_of, understand, unit_in_brackets
-from poa.intake.layout import Column, Layout
-from poa.intake.units import Unit, parse_unit
+from poa.files.file_map import FileMap
+from poa.files.problem_list import ProblemList, quoted
+from poa.readings.columns.headers import Quantity, header_key, stem_of, understand, unit_in_brackets
+from poa.readings.columns.layout import Column, Layout
+from poa.readings.columns.units import Unit, parse_unit
 
 
 def positions_fit(layout: Layout, file_map: FileMap) -> bool:
@@ -22,7 +22,7 @@ def check_positions(layout: Layout, file_map: FileMap) -> None:
         layout.fault("its header row is not the map's `headers`, so the map's positions may mean other columns")
 
 
-def check_units(layout: Layout, file_map: FileMap, step: int, problems: Findings, warnings: Findings) -> None:
+def check_units(layout: Layout, file_map: FileMap, step: int, problems: ProblemList, warnings: ProblemList) -> None:
     for column, quantity in layout.quantities:
         if not column.mapped or not (own := _other_unit(column, quantity, step)):
             continue

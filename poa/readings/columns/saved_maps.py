@@ -5,17 +5,17 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from poa.errors import Problem, Refused, TooLarge
-from poa.intake import limits
-from poa.intake.file_map import FileMap
-from poa.intake.file_reader import Context, Outcome, read_file
-from poa.intake.findings import Findings
-from poa.intake.headers import header_key, understand
-from poa.intake.layout import Layout, find_layout
-from poa.intake.map_conflicts import positions_fit
-from poa.intake.report import FileReport
-from poa.intake.sources import open_tables
-from poa.intake.table import Table
-from poa.intake.unpack import SourceFile
+from poa.files import limits
+from poa.files.file_map import FileMap
+from poa.files.problem_list import ProblemList
+from poa.files.sources import open_tables
+from poa.files.table import Table
+from poa.files.unpack import SourceFile
+from poa.readings.columns.headers import header_key, understand
+from poa.readings.columns.layout import Layout, find_layout
+from poa.readings.columns.map_conflicts import positions_fit
+from poa.readings.file_reader import Context, Outcome, read_file
+from poa.readings.file_report import FileReport
 
 
 def read_with_saved_map(source: SourceFile, saved: Mapping[str, FileMap], context: Context) -> Outcome:
@@ -24,7 +24,7 @@ def read_with_saved_map(source: SourceFile, saved: Mapping[str, FileMap], contex
     except TooLarge:
         raise
     except Refused as refusal:
-        return Outcome(FileReport(source.name), problems=Findings(refusal.problems, refusal.unlisted))
+        return Outcome(FileReport(source.name), problems=ProblemList(refusal.problems, refusal.unlisted))
     if fit is None:
         return read_file(source, None, context)
     outcome = read_file(source, fit.map, context, is_saved=True)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from poa.intake.findings import quoted
-from poa.intake.stamps import Stamp
+from poa.files.problem_list import quoted
+from poa.readings.times.stamps import Stamp
 
 
 class Unsettled(Exception):

@@ -7,15 +7,15 @@ from datetime import datetime
 import polars as pl
 
 from poa.errors import Refused
-from poa.intake import limits
-from poa.intake.dates import Unsettled, check_not_half_converted, settle_order
-from poa.intake.file_map import FileMap
-from poa.intake.findings import Findings, quoted
-from poa.intake.layout import Layout
-from poa.intake.stamps import Stamp, read_stamp
-from poa.intake.steps import STEPS, Clues, infer_step
-from poa.intake.table import BLANKS
+from poa.files import limits
+from poa.files.file_map import FileMap
+from poa.files.problem_list import ProblemList, quoted
+from poa.files.table import BLANKS
+from poa.readings.columns.layout import Layout
 from poa.readings.frame import DAY, MONTH, start_of
+from poa.readings.times.dates import Unsettled, check_not_half_converted, settle_order
+from poa.readings.times.stamps import Stamp, read_stamp
+from poa.readings.times.steps import STEPS, Clues, infer_step
 
 _JOINT = "\x1f"
 _SHEET_DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
@@ -26,7 +26,7 @@ _SET_STEP = "set `step` to month, day or hour in a map"
 
 
 def read_times(
-    body: pl.DataFrame, layout: Layout, file_map: FileMap, fallback: FileMap, problems: Findings
+    body: pl.DataFrame, layout: Layout, file_map: FileMap, fallback: FileMap, problems: ProblemList
 ) -> tuple[pl.Series, list[Stamp]]:
     """Each row's time, null where it was refused, and the distinct stamps."""
     roles = {role: column.key for role, column in layout.roles.items() if role != "cpa"}

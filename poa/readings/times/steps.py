@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from poa.intake.dates import Unsettled
 from poa.readings.frame import DAY, MONTH, start_of
+from poa.readings.times.dates import Unsettled
 
 STEPS = {"month": MONTH, "day": DAY, "hour": 3600}
 _ENOUGH_GAPS = 12

@@ -11,12 +11,12 @@ from markupsafe import Markup
 
 from poa.access.policy import Caller, Right, find_run
 from poa.portfolio.specs import ProgrammeSpec
-from poa.reports.dossier import gather
-from poa.reports.monitoring import exceptions, inputs, results
+from poa.reports.monitoring import inputs, points_to_check, results
 from poa.reports.monitoring.survey import Survey
 from poa.reports.monitoring.tables import tonnes, whole
-from poa.reports.standing import standing_of
-from poa.runs.open_shard import OpenShard
+from poa.reports.run_facts import gather
+from poa.reports.run_status import status_in_words
+from poa.runs.archived.shard import OpenShard
 from poa.store import Store
 
 _STYLE = (files(__name__) / "report.css").read_text("utf-8")
@@ -40,21 +40,21 @@ class Report:
             self.survey.add(shard)
             visit(shard)
 
-        self.dossier = gather(store, run_id, both)
+        self.facts = gather(store, run_id, both)
 
     def html(self) -> str:
-        dossier, survey = self.dossier, self.survey
+        facts, survey = self.facts, self.survey
         return _template().render(
             style=Markup(_STYLE),
             policy=_IN_PAGE,
-            dossier=dossier,
-            run=dossier.run,
-            manifest=dossier.archived.manifest,
-            programme=ProgrammeSpec.model_validate(dossier.archived.manifest.programme),
-            standing=standing_of(dossier),
-            results=results.Results(dossier),
-            exceptions=exceptions.Exceptions(dossier, survey),
-            inputs=inputs.Inputs(dossier, survey),
+            facts=facts,
+            run=facts.run,
+            manifest=facts.archived.manifest,
+            programme=ProgrammeSpec.model_validate(facts.archived.manifest.programme),
+            standing=status_in_words(facts),
+            results=results.Results(facts),
+            exceptions=points_to_check.Exceptions(facts, survey),
+            inputs=inputs.Inputs(facts, survey),
         )
 
 

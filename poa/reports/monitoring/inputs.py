@@ -8,9 +8,9 @@ from cpa_types.catalog import METHODOLOGIES
 from cpa_types.engine.methodology import Methodology
 from cpa_types.engine.reading import family_of
 from poa.months import month_text
-from poa.reports.dossier import Dossier
 from poa.reports.monitoring.survey import Survey, TypeKey, Usage, Values
 from poa.reports.monitoring.tables import Column, Table, code, months, number, table, whole, words
+from poa.reports.run_facts import RunFacts
 
 _MOST_VALUES, _MOST_CODES = 6, 3
 STATUS = {"computed": "computed", "nothing_new": "nothing new", "held_back": "held back", "error": "no result"}
@@ -27,29 +27,29 @@ class OfType:
 
 
 class Inputs:
-    def __init__(self, dossier: Dossier, survey: Survey) -> None:
-        self.dossier, self.survey = dossier, survey
+    def __init__(self, facts: RunFacts, survey: Survey) -> None:
+        self.facts, self.survey = facts, survey
 
     def warnings(self) -> list[str]:
-        warnings = self.dossier.archived.manifest.summary.warnings
+        warnings = self.facts.archived.manifest.summary.warnings
         return [each for each in warnings if "list of CPAs" not in each]  # the report lists those CPAs itself
 
     def software(self) -> str:
-        used = {each for shard in self.dossier.archived.manifest.shards for each in shard.software.items()}
+        used = {each for shard in self.facts.archived.manifest.shards for each in shard.software.items()}
         return ", ".join(f"{name} {version}" for name, version in sorted(used))
 
     def cpas(self) -> Table:
         status = pl.when(pl.col("left_out").is_null()).then(pl.col("status").replace(STATUS))
         return table(
             "cpas",
-            self.dossier.cpas,
+            self.facts.cpas,
             [
                 Column("CPA", "cpa", code),
                 Column("Name", "name"),
                 Column("Type", "type", code),
                 Column("Country", "country"),
                 Column("Crediting", pl.format("{} to {}", "first_day", "last_day"), code),
-                Column("Issued through", "issued_through", month_text) if self.dossier.any_issued else None,
+                Column("Issued through", "issued_through", month_text) if self.facts.any_issued else None,
                 Column("New months", months(), code),
                 Column("Outcome", status.otherwise(pl.lit("stale")), code),
             ],

@@ -7,9 +7,9 @@ from poa.calculation.notes import ANY_MONTHS_MESSAGE, ERROR, GAP
 from poa.eligibility.standards import rules_of
 from poa.months import month_ranges
 from poa.reports.charts import bar_chart
-from poa.reports.dossier import Dossier
 from poa.reports.monitoring.survey import Survey
 from poa.reports.monitoring.tables import Column, Table, code, months, percent, signed, summed, table, tonnes, whole
+from poa.reports.run_facts import RunFacts
 from poa.runs.settling import LEAST_CORRECTION_T
 
 _CPA = Column("CPA", "cpa", code)
@@ -24,17 +24,17 @@ NO_REASON = "no reason recorded"
 
 
 class Exceptions:
-    def __init__(self, dossier: Dossier, survey: Survey) -> None:
-        self.dossier, self.notes = dossier, pl.concat(survey.notes)
-        self.counted = dossier.cpas.filter(pl.col("status") != "held_back")
-        estimated = dossier.counted.drop_nulls(["from", "estimate_t"]).group_by("vintage")
+    def __init__(self, facts: RunFacts, survey: Survey) -> None:
+        self.facts, self.notes = facts, pl.concat(survey.notes)
+        self.counted = facts.cpas.filter(pl.col("status") != "held_back")
+        estimated = facts.counted.drop_nulls(["from", "estimate_t"]).group_by("vintage")
         self._estimated = estimated.agg(pl.sum("estimate_t"), actual_t=pl.sum("whole_t"), cpas=pl.len()).sort("vintage")
         self.without_estimate = self.counted.filter(pl.col("from").is_not_null(), pl.col("estimate_t").is_null()).height
-        self._above = dossier.cpas.filter("above_estimate")
-        self.unexplained = sum(each not in dossier.excess_reasons for each in self._above["cpa"])
-        given = dict.fromkeys((each.reason, each.by, each.at.date()) for each in dossier.excess_reasons.values())
+        self._above = facts.cpas.filter("above_estimate")
+        self.unexplained = sum(each not in facts.excess_reasons for each in self._above["cpa"])
+        given = dict.fromkeys((each.reason, each.by, each.at.date()) for each in facts.excess_reasons.values())
         self._reasons = {reason: number for number, reason in enumerate(given, 1)}
-        self.deduction_rules = rules_of(dossier.rules).deductions
+        self.deduction_rules = rules_of(facts.rules).deductions
 
     def estimates(self) -> Table:
         keys = [Column("Vintage", "vintage", code), Column("CPAs", "cpas", whole)]
@@ -49,7 +49,7 @@ class Exceptions:
         """Those with no reason come first, and then the largest."""
         given = {
             cpa: f"reason {self._reasons[each.reason, each.by, each.at.date()]}"
-            for cpa, each in self.dossier.excess_reasons.items()
+            for cpa, each in self.facts.excess_reasons.items()
         }
         reasons = pl.Series([given.get(cpa, NO_REASON) for cpa in self._above["cpa"]], dtype=pl.String)
         data = self._above.with_columns(reason=reasons).sort(pl.col("reason") != NO_REASON, -_DIFFERENCE, "cpa")
@@ -63,8 +63,8 @@ class Exceptions:
         return table("reasons", data, [*(Column(name, name) for name in names[:3]), Column("On", "On", code)])
 
     def corrections(self) -> Table:
-        lines = self.dossier.lines.filter(pl.col("correction_t") != 0)
-        stale = set(self.dossier.cpas.drop_nulls("left_out")["cpa"])
+        lines = self.facts.lines.filter(pl.col("correction_t") != 0)
+        stale = set(self.facts.cpas.drop_nulls("left_out")["cpa"])
         fates = [
             "not settled: the CPA is held back"
             if status == "held_back"
@@ -89,36 +89,36 @@ class Exceptions:
     def _fate(self, cpa: str, change: float) -> str:
         if change < 0:
             return "a fall, made good from the CPA's new credits"
-        if approval := self.dossier.approvals.get(cpa):
+        if approval := self.facts.approvals.get(cpa):
             return f"a rise, approved by {approval.by} on {approval.at:%Y-%m-%d}: {approval.reason}"
-        return "a rise, not approved and so forgone" if self.dossier.issuance else "a rise, forgone unless approved"
+        return "a rise, not approved and so forgone" if self.facts.issuance else "a rise, forgone unless approved"
 
     def deficits(self) -> Table:
-        approved = pl.col("cpa").is_in(list(self.dossier.approvals))
+        approved = pl.col("cpa").is_in(list(self.facts.approvals))
         deficit = pl.when(approved).then("deficit_if_approved").otherwise("deficit")
         data = self.counted.with_columns(deficit=deficit).filter(pl.col("deficit") > 0, pl.col("left_out").is_null())
         return table("deficits", data.sort(-pl.col("deficit"), "cpa"), [_CPA, summed("Deficit, t", "deficit", whole)])
 
     def left_out(self) -> Table:
-        data = self.dossier.cpas.drop_nulls("left_out")
+        data = self.facts.cpas.drop_nulls("left_out")
         return table("left-out", data, [_CPA, summed("Credits due", "credits", whole), Column("Why", "left_out")])
 
     def held_back(self) -> Table:
-        data = self.dossier.cpas.filter(status="held_back")
+        data = self.facts.cpas.filter(status="held_back")
         columns = [Column("New months", months(), code), summed("ER by the gap rule", "ER"), Column("Gaps", "message")]
         return table("held-back", data, [_CPA, *columns])
 
     def faults(self) -> Table:
-        return table("faults", self.dossier.cpas.filter(status="error"), [_CPA, Column("Why", "message")])
+        return table("faults", self.facts.cpas.filter(status="error"), [_CPA, Column("Why", "message")])
 
     def gaps(self) -> Table:
-        lost = self.dossier.counted.group_by("cpa").agg(pl.sum("lost_to_gaps"))
+        lost = self.facts.counted.group_by("cpa").agg(pl.sum("lost_to_gaps"))
         data = self.counted.filter(pl.col("gap_months") > 0).join(lost, "cpa").sort(-pl.col("lost_to_gaps"), "cpa")
         columns = [summed("Months", "gap_months", whole), summed("Lost, about", "lost_to_gaps")]
         return table("gaps", data, [_CPA, *columns, Column("Gaps", "message")])
 
     def caps(self) -> Table:
-        data = self.dossier.counted.filter(pl.col("lost_to_cap").abs() > LEAST_CORRECTION_T)
+        data = self.facts.counted.filter(pl.col("lost_to_cap").abs() > LEAST_CORRECTION_T)
         return table(
             "caps",
             data.sort(-pl.col("lost_to_cap"), "cpa", "vintage"),

@@ -5,9 +5,9 @@ from markupsafe import Markup
 
 from poa.months import month_text
 from poa.reports.charts import bar_chart, line_chart
-from poa.reports.dossier import DEDUCTION, Dossier
-from poa.reports.figures import TERMS
 from poa.reports.monitoring.tables import Column, Table, code, months, summed, table, whole
+from poa.reports.run_facts import DEDUCTION, RunFacts
+from poa.reports.run_tonnes import TERMS
 
 _SELDOM = {"not_creditable": "Not creditable", "lost_to_cap": "Cut by cap"}
 _IS_NEW = pl.col("from").is_not_null() | (pl.col("credits") != 0)
@@ -16,8 +16,8 @@ _NEW_MONTHS = Column("New months", months().fill_null("none"), code)
 
 
 class Results:
-    def __init__(self, dossier: Dossier) -> None:
-        self.dossier, self.lines = dossier, dossier.counted
+    def __init__(self, facts: RunFacts) -> None:
+        self.facts, self.lines = facts, facts.counted
         self.amounts = pl.selectors.numeric() - pl.selectors.by_name("vintage", "from", "to")
         self.total = self.lines.select(self.amounts.sum()).row(0, named=True)
         self.vintages = self._by("vintage")
@@ -42,7 +42,7 @@ class Results:
 
     def by_cpa(self) -> Table:
         keys = [Column("CPA", "cpa", code), Column("Vintage", "vintage", code), _NEW_MONTHS]
-        net = summed(f"Net, {self.dossier.granted_as}", "net", whole)
+        net = summed(f"Net, {self.facts.granted_as}", "net", whole)
         return table("by-cpa", self.lines.filter(_EARNS), [*keys, *self._terms(), net])
 
     def issued_before(self) -> Table:
@@ -60,7 +60,7 @@ class Results:
         )
 
     def credits(self) -> Table:
-        word, lines = self.dossier.granted_as, self.lines
+        word, lines = self.facts.granted_as, self.lines
         approved, left_out = (lines["approved"] != 0).any(), (lines["left_out"] != 0).any()
         return table(
             "credits",
@@ -73,7 +73,7 @@ class Results:
                 summed(f"Credits, {word}", "granted", whole),
                 *(
                     summed(f"Less {name.removeprefix(DEDUCTION).replace('_', ' ')}", name, whole)
-                    for name in self.dossier.deductions
+                    for name in self.facts.deductions
                 ),
                 summed(f"Net, {word}", "net", whole),
             ],
@@ -81,13 +81,13 @@ class Results:
 
     def credits_chart(self) -> Markup:
         series = {"Due in this run": self.vintages["credits"].to_list()}
-        if self.dossier.any_issued:
+        if self.facts.any_issued:
             series["Issued before"] = self.vintages["issued_before"].to_list()
         return bar_chart("Credits by vintage", self.vintages["vintage"].cast(pl.String).to_list(), series, stacked=True)
 
     def months_chart(self) -> Markup:
-        found = {(month, new): tonnes for month, new, tonnes in self.dossier.months.iter_rows()}
+        found = {(month, new): tonnes for month, new, tonnes in self.facts.months.iter_rows()}
         span = range(min(found)[0], max(found)[0] + 1) if found else range(0)
-        names = {True: "New in this run"} | ({False: "Issued before"} if self.dossier.any_issued else {})
+        names = {True: "New in this run"} | ({False: "Issued before"} if self.facts.any_issued else {})
         series = {name: [found.get((month, new)) for month in span] for new, name in names.items()}
         return line_chart("Emission reductions by month, t CO2e", [month_text(month) for month in span], series)

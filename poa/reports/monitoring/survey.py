@@ -8,8 +8,8 @@ from typing import Any
 import polars as pl
 
 from poa.readings.frame import MONTH, reading_names
-from poa.reports.in_force import in_force
-from poa.runs.open_shard import OpenShard
+from poa.reports.parameter_history import in_force
+from poa.runs.archived.shard import OpenShard
 
 TypeKey = tuple[str, int, str]
 """A CPA type's code, version and methodology."""

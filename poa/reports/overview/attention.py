@@ -9,15 +9,15 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_programme
-from poa.eligibility.checklist import lapses_on
+from poa.eligibility.criteria.checklist import lapses_on
 from poa.issuance.chain import last_issuance
 from poa.months import month_of, month_text, today
-from poa.registry.models import Cpa, Programme
-from poa.registry.resolver import Resolver
-from poa.runs.archived import ArchivedRun
-from poa.runs.models import Run
+from poa.programmes.resolver import Resolver
+from poa.runs.archived.run import ArchivedRun
+from poa.storage.tables.programmes import Cpa, Programme
+from poa.storage.tables.runs import Run
+from poa.storage.tables.uploads import UploadCpa, Withdrawal
 from poa.store import Store
-from poa.uploads.models import UploadCpa, Withdrawal
 
 GRACE_DAYS = 15
 """How long after a month's end its readings are not yet late."""

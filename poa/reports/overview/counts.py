@@ -5,8 +5,8 @@ from typing import get_args
 from sqlalchemy import func, select
 
 from poa.access.policy import Caller, Right, find_programme
-from poa.registry.cpas import Status, has_status
-from poa.registry.models import Cpa
+from poa.programmes.cpas import Status, has_status
+from poa.storage.tables.programmes import Cpa
 from poa.store import Store
 
 

@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 from poa.access.policy import Caller, Right, find_programme
 from poa.eligibility.estimates import ESTIMATES
 from poa.issuance.chain import last_issuance
-from poa.issuance.models import Issuance, LedgerEntry, Settlement
-from poa.registry.models import Cpa, CpaTypeVersion, Programme
-from poa.runs.archived import ArchivedRun
-from poa.runs.models import Run
+from poa.runs.archived.run import ArchivedRun
+from poa.storage.tables.issuance import Issuance, LedgerEntry, Settlement
+from poa.storage.tables.programmes import Cpa, CpaTypeVersion, Programme
+from poa.storage.tables.runs import Run
 from poa.store import Store
 
 _KEY = ["cpa", "vintage"]

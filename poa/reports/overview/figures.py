@@ -8,10 +8,10 @@ import polars as pl
 
 from cpa_types.catalog import METHODOLOGIES
 from poa.access.policy import Caller
-from poa.database.paging import Page, Paging
 from poa.errors import NotFound
 from poa.portfolio.fields import Code, Line, Month, Spec
-from poa.runs.results import RunTable, open_run
+from poa.runs.archived.results import RunTable, open_run
+from poa.storage.paging import Page, Paging
 from poa.store import Store
 
 Rows = list[dict[str, Any]]

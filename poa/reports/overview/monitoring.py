@@ -18,12 +18,12 @@ from poa.calculation.rollup import SiteRows
 from poa.calculation.site import Site
 from poa.errors import Refused
 from poa.months import month_of, month_ranges, month_text, today
-from poa.overview.series import Series, series_of
+from poa.programmes.resolver import Resolver
 from poa.readings.current import current
 from poa.readings.frame import month_number, reading_names
-from poa.registry.resolver import Resolver
+from poa.reports.overview.series import Series, series_of
 from poa.store import Store
-from poa.uploads.stored import cpa_rows
+from poa.uploads.stored_rows import cpa_rows
 
 _NOTHING = "no readings"
 

@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import polars as pl
 
-from poa.archive.base import sha256
-from poa.database.base import Json
 from poa.errors import Conflict
-from poa.registry.programmes import keep_until
+from poa.programmes.programmes import keep_until
+from poa.reports.archived_cpa import workbook_in
 from poa.reports.csv_text import as_csv
 from poa.reports.monitoring import Report
-from poa.reports.of_run import workbook_in
 from poa.reports.summary_workbook import write_summary
-from poa.runs.archived import MANIFEST
-from poa.runs.models import Run, Task
-from poa.runs.open_shard import OpenShard
+from poa.runs.archived.run import MANIFEST
+from poa.runs.archived.shard import OpenShard
+from poa.storage.archive.base import sha256
+from poa.storage.tables.base import Json
+from poa.storage.tables.runs import Run, Task
 from poa.store import Store
 
 
@@ -56,7 +56,7 @@ def _fill(pack: zipfile.ZipFile, store: Store, run: Run, chosen: list[str] | Non
     files = {item.cpa: item.file or f"none: {item.why_none}" for item in workbooks if item.cpa}
     assert run.manifest is not None  # or there would be no report
     others = [
-        _add(pack, "summary.xlsx", write_summary(report.dossier, files)),
+        _add(pack, "summary.xlsx", write_summary(report.facts, files)),
         _add(pack, "report.html", report.html().encode()),
         _add(pack, MANIFEST, store.archive.get(run.manifest)),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from io import BytesIO
 from types import MappingProxyType
 
-from poa.reports.trace import Trace
+from poa.calculation.trace import Trace
 from poa.reports.workbook.about import write_about
 from poa.reports.workbook.months import Months
 from poa.reports.workbook.parameters import Parameters

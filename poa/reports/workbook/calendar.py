@@ -7,8 +7,8 @@ import numpy as np
 
 from cpa_types.engine.nodes import CALENDAR
 from cpa_types.engine.terms import Ref
+from poa.calculation.trace import Trace
 from poa.months import first_day, month_text
-from poa.reports.trace import Trace
 from poa.reports.workbook.columns import Column
 from poa.reports.workbook.limits import serial
 from poa.reports.workbook.parameters import NOT_SET, Parameters

@@ -8,7 +8,7 @@ from cpa_types.engine.nodes import Derived, Missing, Setting
 from cpa_types.engine.primitives import WHERE, equal
 from cpa_types.engine.spreadsheet import Cell, Step
 from cpa_types.engine.terms import Call, Ref, Term, as_text, references
-from poa.reports.trace import Trace
+from poa.calculation.trace import Trace
 from poa.reports.workbook.parameters import NOT_SET
 
 Kind = Literal["calendar", "parameter", "equation", "step", "result", "refuse", "warn"]

@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from cpa_types.engine.scope import COMPLETE
 from cpa_types.engine.spreadsheet import ABOVE, TOP
-from poa.reports.trace import Trace
+from poa.calculation.trace import Trace
 from poa.reports.workbook.calendar import FIRST_DAY, LABEL, calendar_columns, changing_parameters
 from poa.reports.workbook.columns import Column, Equations
 from poa.reports.workbook.parameters import Parameters

@@ -11,8 +11,8 @@ from cpa_types.engine.nodes import Missing, Setting
 from cpa_types.engine.parameter import Number
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.terms import Ref
+from poa.calculation.trace import Origin, Trace
 from poa.months import first_day, month_text
-from poa.reports.trace import Origin, Trace
 from poa.reports.workbook.limits import Limits, date_limits, number_limits, serial, start_limits
 from poa.reports.workbook.style import (
     DATE,

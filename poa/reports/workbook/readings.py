@@ -11,9 +11,9 @@ from xlsxwriter.utility import xl_col_to_name
 from cpa_types.engine.nodes import DaysReported, Reported
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.terms import Grid
+from poa.calculation.trace import FileRows, Trace
 from poa.months import month_text
 from poa.readings.frame import reading_names
-from poa.reports.trace import FileRows, Trace
 from poa.reports.workbook.style import (
     GENERAL,
     Formats,

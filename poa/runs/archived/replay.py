@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from poa.archive import open_archive
-from poa.archive.base import sha256
 from poa.errors import Damaged, PoaError, Problem, Unavailable
-from poa.runs.archived import MANIFEST, ArchivedRun, Shard, read_manifest
+from poa.runs.archived.run import MANIFEST, ArchivedRun, Shard, read_manifest
 from poa.runs.settling import RESULT_TABLES, settle
 from poa.runs.shard import software
 from poa.runs.summary import add_up, summarise_shard
+from poa.storage.archive import open_archive
+from poa.storage.archive.base import sha256
 
 TOLERANCE = 1e-9
 _WORDING = ("message",)  # may improve without any figure changing

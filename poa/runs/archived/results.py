@@ -8,8 +8,8 @@ import polars as pl
 
 from poa.access.policy import Caller, Right, find_run
 from poa.calculation.tables import for_display
-from poa.database.paging import Page, Paging, page_of
-from poa.runs.archived import ArchivedRun, Shard
+from poa.runs.archived.run import ArchivedRun, Shard
+from poa.storage.paging import Page, Paging, page_of
 from poa.store import Store
 
 _BY_TERM = {"months": ("cpa", "month"), "years": ("cpa", "from", "to")}

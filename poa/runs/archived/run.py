@@ -8,15 +8,15 @@ from typing import Any
 import polars as pl
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from poa.archive import Archive, Stored
-from poa.archive.base import FORMAT_VERSION
 from poa.calculation.calculate import terms_of
 from poa.calculation.defaults import Defaults
 from poa.errors import Conflict, Damaged, NotFound, Problem, Refused
-from poa.runs.account import Account
-from poa.runs.models import Run
+from poa.runs.archived.account import Account
 from poa.runs.request import RunRequest
 from poa.runs.summary import Summary
+from poa.storage.archive import Archive, Stored
+from poa.storage.archive.base import FORMAT_VERSION
+from poa.storage.tables.runs import Run
 
 MANIFEST = "manifest.json"
 

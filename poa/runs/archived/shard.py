@@ -8,8 +8,8 @@ from typing import Any
 import polars as pl
 
 from poa.readings.frame import month_number, reading_names
-from poa.runs.account import Account
-from poa.runs.archived import ArchivedRun, Shard
+from poa.runs.archived.account import Account
+from poa.runs.archived.run import ArchivedRun, Shard
 
 
 @dataclass

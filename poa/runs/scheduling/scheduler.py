@@ -10,11 +10,11 @@ from sqlalchemy.orm import Session
 from poa.access.policy import SCHEDULER
 from poa.errors import Unavailable
 from poa.months import month_of, month_text
-from poa.registry.models import Programme
-from poa.runs.models import Run, Schedule
 from poa.runs.request import RunRequest
-from poa.runs.schedules import ScheduleSpec
+from poa.runs.scheduling.schedules import ScheduleSpec
 from poa.runs.starting import add_run
+from poa.storage.tables.programmes import Programme
+from poa.storage.tables.runs import Run, Schedule
 from poa.store import Store
 
 log = logging.getLogger(__name__)

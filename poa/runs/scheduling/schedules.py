@@ -8,17 +8,17 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import difference, record
 from poa.access.policy import Caller, Right, find_programme
-from poa.audit.trail import difference, record
-from poa.database.base import Json
-from poa.database.paging import Page, Paging, page
 from poa.errors import NotFound
 from poa.months import now
 from poa.portfolio.fields import Line, Spec, parse
-from poa.registry.editing import check_version, merged
-from poa.registry.models import Programme
-from poa.runs.models import Schedule
+from poa.programmes.editing import check_version, merged
 from poa.runs.request import Kind
+from poa.storage.paging import Page, Paging, page
+from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Programme
+from poa.storage.tables.runs import Schedule
 from poa.store import Store, new_id
 
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from poa.archive.base import Archive, Stored
-from poa.archive.folder import FolderArchive
 from poa.errors import Refused
+from poa.storage.archive.base import Archive, Stored
+from poa.storage.archive.folder import FolderArchive
 
 __all__ = ["Archive", "Stored", "open_archive"]
 
@@ -13,7 +13,7 @@ __all__ = ["Archive", "Stored", "open_archive"]
 def open_archive(url: str, lock: str | None = None) -> Archive:
     """`s3://bucket/prefix`, `file:///folder`, or a folder's path."""
     if url.startswith("s3://"):
-        from poa.archive.s3 import S3Archive
+        from poa.storage.archive.s3 import S3Archive
 
         bucket, _, prefix = url.removeprefix("s3://").partition("/")
         if not bucket:

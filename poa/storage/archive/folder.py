@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
-from poa.archive.base import Archive
 from poa.errors import Damaged, Unavailable
+from poa.storage.archive.base import Archive
 
 _DRAFT = ".draft-"
 

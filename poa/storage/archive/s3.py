@@ -10,9 +10,9 @@ import boto3
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
-from poa.archive.base import Archive
 from poa.errors import Damaged, Unavailable
 from poa.months import today
+from poa.storage.archive.base import Archive
 
 if TYPE_CHECKING:
     from mypy_boto3_s3 import S3Client

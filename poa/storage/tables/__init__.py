@@ -1,1 +1,1 @@
-"""A structured event for every change."""
+"""The SQL tables, one module for each topic."""

@@ -3,8 +3,8 @@ from datetime import datetime
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from poa.database.base import Base
-from poa.registry.models import Cpa, Programme
+from poa.storage.tables.base import Base
+from poa.storage.tables.programmes import Cpa, Programme
 
 
 class Token(Base):

@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from poa.database.base import APPEND_ONLY, Base, Json
+from poa.storage.tables.base import APPEND_ONLY, Base, Json
 
 
 class AuditEvent(Base):

@@ -5,8 +5,8 @@ from datetime import datetime
 from sqlalchemy import JSON, BigInteger, CheckConstraint, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from poa.archive import Stored
-from poa.database.base import APPEND_ONLY, Base, Json
+from poa.storage.archive import Stored
+from poa.storage.tables.base import APPEND_ONLY, Base, Json
 
 
 class RunReason(Base):

@@ -5,10 +5,10 @@ from datetime import date, datetime
 from sqlalchemy import JSON, BigInteger, CheckConstraint, ForeignKey, Index, LargeBinary, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from poa.archive import Stored
-from poa.database.base import APPEND_ONLY, Base, Json
 from poa.months import today
 from poa.portfolio.specs import ProgrammeSpec
+from poa.storage.archive import Stored
+from poa.storage.tables.base import APPEND_ONLY, Base, Json
 
 
 class Programme(Base):

@@ -3,9 +3,9 @@ from datetime import datetime
 from sqlalchemy import JSON, CheckConstraint, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from poa.archive import Stored
-from poa.database.base import Base, Json
-from poa.registry.models import Programme
+from poa.storage.archive import Stored
+from poa.storage.tables.base import Base, Json
+from poa.storage.tables.programmes import Programme
 
 
 class Schedule(Base):

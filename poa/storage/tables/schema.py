@@ -1,11 +1,11 @@
 """Every table, for comparing with the migrations."""
 
-import poa.access.models
-import poa.audit.models
-import poa.issuance.models
-import poa.registry.models
-import poa.runs.models
-import poa.uploads.models  # noqa: F401
-from poa.database.base import Base
+import poa.storage.tables.access
+import poa.storage.tables.audit
+import poa.storage.tables.issuance
+import poa.storage.tables.programmes
+import poa.storage.tables.runs
+import poa.storage.tables.uploads  # noqa: F401
+from poa.storage.tables.base import Base
 
 METADATA = Base.metadata

@@ -3,8 +3,8 @@ from datetime import datetime
 from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from poa.archive import Stored
-from poa.database.base import APPEND_ONLY, Base, Json
+from poa.storage.archive import Stored
+from poa.storage.tables.base import APPEND_ONLY, Base, Json
 
 SEVERAL_STEPS = -1
 

@@ -4,8 +4,8 @@ import pytest
 
 from api.console.charts import credits_chart, series_chart
 from api.console.formats import measured, short, tonnes
-from poa.overview.credits import Tally
-from poa.overview.series import Series
+from poa.reports.overview.credits import Tally
+from poa.reports.overview.series import Series
 
 
 def bars(chart, size):

@@ -11,10 +11,10 @@ from cpa_types.engine.equation import equation
 from cpa_types.engine.methodology import Methodology, Use
 from cpa_types.engine.parameter import Cited, Number
 from cpa_types.tools import common, energy
+from poa.calculation.trace import trace_site
 from poa.reference.description import describe
 from poa.reference.template import blank_readings
 from poa.reports.explanation import explain
-from poa.reports.trace import trace_site
 from tests.support.calculation import Plant
 
 

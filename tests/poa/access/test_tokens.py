@@ -4,9 +4,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import update
 
-from poa.access.models import Token
 from poa.access.tokens import caller_of
 from poa.months import now
+from poa.storage.tables.access import Token
 from tests.support.service import Client
 
 

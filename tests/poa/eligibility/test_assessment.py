@@ -4,10 +4,10 @@ import pytest
 
 from cpa_types.eligibility.criterion import FieldTest
 from poa.eligibility.assessment import assess
-from poa.eligibility.checklist import items_of, lapses_on
-from poa.eligibility.filling import statement_ids
-from poa.eligibility.programme_checks import renewal_faults
-from poa.eligibility.values import is_fact
+from poa.eligibility.criteria.checklist import items_of, lapses_on
+from poa.eligibility.criteria.programme_checks import renewal_faults
+from poa.eligibility.criteria.required_statements import statement_ids
+from poa.eligibility.criteria.values import is_fact
 
 KINDS = ["lagoon", "old-lagoon", "manure", "wastewater", "compost"]
 FACTS = {

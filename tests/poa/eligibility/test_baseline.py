@@ -1,9 +1,9 @@
 import pytest
 
 from poa.eligibility.baseline import analyse_baseline
-from poa.eligibility.filling import statement_ids
-from poa.eligibility.specs.baseline import AlternativeSpec
+from poa.eligibility.criteria.required_statements import statement_ids
 from poa.errors import Refused
+from poa.portfolio.baseline import AlternativeSpec
 from poa.portfolio.fields import parse
 
 CASH_FLOW = [

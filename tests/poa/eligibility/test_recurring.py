@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
+from poa.eligibility.criteria.recurring import missing_statements
 from poa.eligibility.equipment import unreconciled_equipment
-from poa.eligibility.recurring import missing_statements
 from poa.months import parse_month
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 
 from poa.errors import Refused
-from poa.intake.upload import SourceFile
 from poa.portfolio.cpa_lists import table_entries
 from poa.portfolio.fields import parse
 from poa.portfolio.file import load_portfolio
 from poa.portfolio.specs import CpaSpec, CpaTypeSpec
+from poa.readings.intake import SourceFile
 
 CPA = {"code": "a", "type": "t", "crediting_start": "2015-01-01", "crediting_years": 2}
 TWO = [{"name": "a", "scenarios": ["W1"]}, {"name": "b", "scenarios": ["W5"], "role": "project"}]

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from poa.errors import TooLarge
-from poa.intake import limits
+from poa.files import limits
 
 TABLE = "month,flow_m3\n2021-01,1\n2021-02,1\n2021-03,1\n"
 

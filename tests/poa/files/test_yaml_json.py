@@ -1,8 +1,8 @@
 import pytest
 
 from poa.errors import Refused, TooLarge
-from poa.intake import limits
-from poa.intake.documents import load_document
+from poa.files import limits
+from poa.files.yaml_json import load_document
 
 
 def test_scalars_are_not_misread():

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from poa.errors import Refused
-from poa.intake.records import read_records
-from poa.intake.upload import SourceFile
+from poa.portfolio.records import read_records
+from poa.readings.intake import SourceFile
 
 
 def records(data):

@@ -1,7 +1,7 @@
 import pytest
 
 from cpa_types.catalog import READINGS
-from poa.intake.headers import stem_of, understand
+from poa.readings.columns.headers import stem_of, understand
 
 HELD = [reading for reading in READINGS.values() if not reading.screen]
 

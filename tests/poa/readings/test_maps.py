@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from poa.errors import Refused
-from poa.intake.file_map import FileMap, parse_map
+from poa.files.file_map import FileMap, parse_map
 
 OWN = "Datum;Zulauf\n13.01.2021;1,5\n14.01.2021;2\n"
 OWN_MAP = FileMap(columns={"Datum": "date", "zulauf": "flow (ML)", "Absent": "cod_mg_l"})

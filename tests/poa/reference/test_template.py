@@ -4,8 +4,8 @@ from datetime import date
 import openpyxl
 import pytest
 
-from poa.intake.upload import SourceFile, read_upload
 from poa.portfolio.file import load_portfolio
+from poa.readings.intake import SourceFile, read_upload
 from poa.reference.template import blank_readings
 from tests.support.calculation import (
     CASE_FOLDERS,

@@ -2,12 +2,12 @@ import csv
 
 import pytest
 
+from poa.calculation.trace import trace_site
 from poa.errors import Refused
 from poa.months import parse_month
 from poa.offline import load_inputs
 from poa.readings.frame import combine
 from poa.reports.explanation import as_lines, explain
-from poa.reports.trace import trace_site
 from tests.support.calculation import CASE_FOLDERS, DIGESTER, LOAD, change, finer
 
 

@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 
 from jobs.tasks import work_off
-from poa.inspection import inspect_archive
-from poa.reports import packs
-from poa.reports.packing import build_pack
-from poa.runs.models import Task
+from poa.issuance.archive_check import inspect_archive
+from poa.reports.packs import pack_tasks
+from poa.reports.packs.zip_builder import build_pack
+from poa.storage.tables.runs import Task
 from tests.poa.reports.reading import drop_deductions, eventful_run, issue_the_rest, pack, sheet
 from tests.support.libreoffice import cells, recalculate, records
 from tests.support.service import readings, rows_of
@@ -138,7 +138,7 @@ def test_asking_twice_queues_one_pack(service, run):
 
 @pytest.mark.parametrize("limit", ["MAX_MONTHS", "MAX_WORKBOOKS"])
 def test_too_large_a_pack_is_refused_before_it_starts(service, run, monkeypatch, limit):
-    monkeypatch.setattr(packs, limit, 1)
+    monkeypatch.setattr(pack_tasks, limit, 1)
 
     for body in ({}, {"cpas": ["a", "b"]}):
         assert "build several packs" in service.manager.post(f"/runs/{run}/packs", body, expect=413)["detail"]

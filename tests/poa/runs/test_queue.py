@@ -5,11 +5,11 @@ from sqlalchemy import select, update
 
 from jobs import tasks
 from poa.errors import Unavailable
-from poa.inspection import inspect_archive
+from poa.issuance.archive_check import inspect_archive
 from poa.months import now
 from poa.runs import queue
-from poa.runs.models import Task
-from poa.runs.replay import replay
+from poa.runs.archived.replay import replay
+from poa.storage.tables.runs import Task
 from tests.support.servers import until
 from tests.support.service import readings
 

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 import pytest
 
 from poa.errors import TooLarge
-from poa.intake import limits
-from poa.intake.turns import taking_turns, weigh
+from poa.files import limits
+from poa.files.large_upload_gate import taking_turns, weigh
 
 UPLOADS = "/programmes/p/uploads"
 

@@ -2,7 +2,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from poa.access.policy import COMMAND_LINE, Right, find_programme
-from poa.uploads.stored import PARTS_PER_SNAPSHOT, shard_rows
+from poa.uploads.stored_rows import PARTS_PER_SNAPSHOT, shard_rows
 from tests.support.service import readings
 
 COUNT = PARTS_PER_SNAPSHOT + 1

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from poa.access.policy import COMMAND_LINE
-from poa.overview.attention import needs_attention
+from poa.reports.overview.attention import needs_attention
 from tests.support.service import PLAIN_TYPE, eligible_cpa, months_from, readings
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from poa.access.policy import COMMAND_LINE, Caller
 from poa.errors import Forbidden, NotFound
-from poa.overview.attention import needs_attention
-from poa.overview.credits import Tally, credits_of
+from poa.reports.overview.attention import needs_attention
+from poa.reports.overview.credits import Tally, credits_of
 from tests.support.service import PLAIN_TYPE, eligible_cpa, months_from, readings
 
 

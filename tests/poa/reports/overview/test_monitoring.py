@@ -5,9 +5,9 @@ import pytest
 
 from poa.access.policy import COMMAND_LINE, Caller
 from poa.errors import NotFound
-from poa.overview.counts import count_cpas
-from poa.overview.figures import FigureQuery, figure_of
-from poa.overview.monitoring import Missing, monitoring_of
+from poa.reports.overview.counts import count_cpas
+from poa.reports.overview.figures import FigureQuery, figure_of
+from poa.reports.overview.monitoring import Missing, monitoring_of
 from tests.support.service import CASES, months_from, readings
 
 JUNE = date(2015, 6, 10)

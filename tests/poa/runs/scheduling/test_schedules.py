@@ -6,10 +6,10 @@ from datetime import datetime
 import pytest
 from sqlalchemy import update
 
-from poa.runs import schedules
-from poa.runs.models import Schedule
-from poa.runs.scheduler import start_due_runs
-from poa.runs.schedules import ScheduleSpec
+from poa.runs.scheduling import schedules
+from poa.runs.scheduling.scheduler import start_due_runs
+from poa.runs.scheduling.schedules import ScheduleSpec
+from poa.storage.tables.runs import Schedule
 from poa.store import open_store
 from tests.support.service import months_from, readings
 

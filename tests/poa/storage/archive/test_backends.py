@@ -5,9 +5,9 @@ from datetime import UTC, date, datetime
 import pytest
 from botocore.exceptions import ClientError
 
-from poa.archive import open_archive
-from poa.archive.s3 import S3Archive
 from poa.errors import Damaged, Refused, Unavailable
+from poa.storage.archive import open_archive
+from poa.storage.archive.s3 import S3Archive
 from tests.support.s3_front import ANSWER_LOST, DOWN
 
 SHA256_OF_ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"

@@ -4,9 +4,9 @@ import pytest
 from sqlalchemy import delete, insert, select, text, update
 from sqlalchemy.exc import IntegrityError
 
-from poa.database.schema import METADATA
-from poa.issuance.models import Issuance, LedgerEntry, Settlement
-from poa.runs.models import Run
+from poa.storage.tables.issuance import Issuance, LedgerEntry, Settlement
+from poa.storage.tables.runs import Run
+from poa.storage.tables.schema import METADATA
 from tests.support.service import months_from, readings
 
 NEVER_CHANGED = {

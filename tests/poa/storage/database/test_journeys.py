@@ -5,9 +5,9 @@ from datetime import datetime
 import pytest
 from sqlalchemy import func, select
 
-from poa.access.models import Token
-from poa.inspection import inspect_archive
-from poa.runs.scheduler import start_due_runs
+from poa.issuance.archive_check import inspect_archive
+from poa.runs.scheduling.scheduler import start_due_runs
+from poa.storage.tables.access import Token
 from tests.support.service import PROGRAMME, eligible_cpa, months_from, readings
 
 P = "/programmes/p"

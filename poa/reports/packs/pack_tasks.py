@@ -7,14 +7,14 @@ from pydantic import Field
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from poa.access.audit_trail import record
 from poa.access.policy import WORKER, Caller, Right, find_run
-from poa.audit.trail import record
-from poa.database.paging import Page, Paging, View, page
 from poa.errors import Conflict, NotFound, Problem, Refused, TooLarge
 from poa.months import now
 from poa.portfolio.fields import Code, Spec
-from poa.runs.archived import ArchivedRun
-from poa.runs.models import Run, Task
+from poa.runs.archived.run import ArchivedRun
+from poa.storage.paging import Page, Paging, View, page
+from poa.storage.tables.runs import Run, Task
 from poa.store import Store, new_id
 
 PACK = "pack"

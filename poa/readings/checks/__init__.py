@@ -1,0 +1,1 @@
+"""Whether readings agree with one another, and are likely."""

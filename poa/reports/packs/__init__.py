@@ -1,0 +1,1 @@
+"""A run's pack: one ZIP with all that a verifier needs."""

@@ -1,0 +1,1 @@
+"""Runs as the archive holds them."""
