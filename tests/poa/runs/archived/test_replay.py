@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from poa.runs import replay as replaying
+from poa.runs.archived import replay as replaying
 from tests.support.service import months_from, readings
 
 
