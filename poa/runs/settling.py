@@ -129,12 +129,19 @@ def _balances(
         owed=whole_tonnes(with_rises - column("correction_t").clip(lower_bound=0)) - column("issued"),
         owed_if_approved=whole_tonnes(with_rises) - column("issued"),
     )
+    return _with_credits(table)
+
+
+def _with_credits(balances: pl.DataFrame) -> pl.DataFrame:
+    """What each vintage earns, without and with the approval of its rises. A CPA that is held back earns nothing."""
+    column = pl.col
     # An excluded CPA earns only by an approved rise, and not what a prior issuance left due.
     is_barred = (column("state") == "excluded") & (column("issued_through") >= 0)
-    table = table.with_columns(due=new_credits(column("owed")))
-    return table.with_columns(
-        credits=column("due") * ~(is_barred | column("held_back")),
-        credits_if_approved=new_credits(column("owed_if_approved") - column("due") * is_barred) * ~column("held_back"),
+    approved = column("owed_if_approved")
+    payable_if_approved = pl.when(is_barred).then(approved - column("due")).otherwise(approved)
+    return balances.with_columns(due=new_credits(column("owed"))).with_columns(
+        credits=pl.when(is_barred | column("held_back")).then(0).otherwise("due"),
+        credits_if_approved=pl.when("held_back").then(0).otherwise(new_credits(payable_if_approved)),
     )
 
 
@@ -157,7 +164,8 @@ def _lines(vintages: pl.DataFrame) -> pl.DataFrame:
         pl.max_horizontal(pl.col("vintage") * 12, "first").alias("from"),
         pl.min_horizontal(pl.col("vintage") * 12 + 11, "issued_through").alias("to"),
         pl.col("correction_t").alias("ER"),
-        earns * 0,
+        pl.lit(0, pl.Int64).alias("credits"),  # a correction's tonnes are credited on the period's line
+        pl.lit(0, pl.Int64).alias("credits_if_approved"),
         "held_back",
     )
     return pl.concat([periods, corrections], how="diagonal").sort("vintage", "line")
