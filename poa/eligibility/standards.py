@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
 
-from poa.eligibility.countries import LEAST_DEVELOPED, country_key
+from poa.countries import country_key
 from poa.months import years_after
 from poa.portfolio.fields import Spec
 from poa.portfolio.rules import CreditingOption, Deduction
@@ -30,6 +30,12 @@ _STANDARDS = {
     "vcs": _Standard(21, {7: 2, 10: 0}),
     "gold-standard": _Standard(20, {5: 2}),
 }
+# The UN's 46 at the end of 2020, the CDM's last vintage (UNCTAD, The Least Developed Countries Report 2021).
+_LEAST_DEVELOPED = """
+    AF AO BD BJ BT BF BI KH CF TD KM CD DJ ER ET GM GN GW HT KI LA LS
+    LR MG MW ML MR MZ MM NP NE RW ST SN SL SB SO SS SD TL TG TV UG TZ
+    YE ZM
+"""
 
 
 class Rules(Spec):
@@ -55,7 +61,7 @@ def rules_of(programme: ProgrammeSpec) -> Rules:
         end=years_after(programme.start, life_years) - timedelta(days=1),
         crediting=own.crediting or crediting,
         deductions=deducted if own.deductions is None else own.deductions,
-        least_developed_countries=list(LEAST_DEVELOPED) if countries is None else countries,
+        least_developed_countries=_LEAST_DEVELOPED.split() if countries is None else countries,
         last_vintage=None if own.last_vintage == "none" else own.last_vintage or standard.last_vintage,
     )
 

@@ -45,6 +45,7 @@ def test_every_rule_can_be_changed_and_survives_storage():
         *(("cdm", {}, country, TWO_PERCENT) for country in ("TH", "Nigeria", None)),
         *(("cdm", {}, country, []) for country in ("kh", "KHM", "Cambodia", "São Tomé and Príncipe")),
         ("cdm", {"least_developed_countries": []}, "KH", TWO_PERCENT),
+        ("cdm", {"least_developed_countries": ["Viet Nam"]}, "VN", []),
         ("article-6.4", {}, "KH", [("adaptation", Fraction(1, 20)), ("overall_mitigation", Fraction(1, 50))]),
         ("vcs", {}, "TH", []),
         ("vcs", {"deductions": [{"name": "levy", "rate_pct": 0.1}]}, "TH", [("levy", Fraction(1, 1000))]),
