@@ -121,7 +121,8 @@ def _claims(lines: pl.DataFrame, approved: list[str], stale: list[str]) -> pl.Da
     is_stale = pl.col("cpa").is_in(stale)
     with_rise = pl.col("cpa").is_in(approved) & ~is_stale
     return lines.with_columns(
-        approved=(pl.col("credits_if_approved") - pl.col("credits")) * with_rise, left_out=pl.col("credits") * is_stale
+        approved=pl.when(with_rise).then(pl.col("credits_if_approved") - pl.col("credits")).otherwise(0),
+        left_out=pl.when(is_stale).then("credits").otherwise(0),
     )
 
 

@@ -17,8 +17,8 @@ from poa.reports.workbook.style import (
     TONNES,
     WHOLE,
     Formats,
+    TextPage,
     Worksheet,
-    fit_row,
     new_workbook,
     set_up,
     write_header,
@@ -28,7 +28,6 @@ from poa.reports.workbook.style import (
 SHEETS = ("About", "Totals", "Types", "CPAs", "Rows")
 _MAX_ROWS = 1_048_575
 _KEYS = ("cpa", "type", "status", "vintage", "from", "to")
-_WIDTHS = (34, 110)
 
 
 @dataclass(frozen=True)
@@ -193,19 +192,9 @@ class _Summary:
             },
             "The columns": {figure.name: figure.meaning for figure in self.figures},
         }
-        sheet.hide_gridlines(2)
-        sheet.set_paper(9)
-        sheet.fit_to_pages(1, 0)
-        for index, width in enumerate(_WIDTHS):
-            sheet.set_column(index, index, width)
-        write_text(sheet, 0, 0, f"Summary of run {manifest.run}", self.formats("title"))
-        row = 0
+        page = TextPage(sheet, self.formats, f"Summary of run {manifest.run}")
         for heading, lines in sections.items():
-            row += 2
-            for column, text in enumerate((heading, "")):
-                write_text(sheet, row, column, text, self.formats("section"))
-            for line in (line for line in lines.items() if line[1]):
-                row += 1
-                fit_row(sheet, row, zip(line, _WIDTHS, strict=True))
-                for column, text in enumerate(line):
-                    write_text(sheet, row, column, text, self.formats("text"))
+            page.section(heading)
+            for label, text in lines.items():
+                if text:
+                    page.line(label, text)

@@ -3,7 +3,6 @@
 from flask import render_template
 from flask.typing import ResponseReturnValue
 
-from api.console.charts import series_chart
 from api.console.routing import PROGRAMME, asked, page
 from api.downloads import TemplateQuery, template_download
 from poa.access.policy import Caller, Right
@@ -11,6 +10,7 @@ from poa.programmes.cpa_types import CpaTypeView, list_types
 from poa.programmes.cpas import CpaQuery, get_cpa, list_cpas
 from poa.programmes.ex_ante import cpa_template, type_template
 from poa.programmes.inclusion import EligibilityQuery, eligibility
+from poa.reports.charts import series_chart
 from poa.reports.overview.counts import count_cpas
 from poa.reports.overview.monitoring import monitoring_of
 from poa.storage.paging import Paging

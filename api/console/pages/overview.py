@@ -4,10 +4,10 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
-from api.console.charts import credits_chart
 from api.console.routing import PROGRAMME, asked, page
 from poa.access.policy import Caller, Right
 from poa.programmes.cpas import CpaQuery, list_cpas
+from poa.reports.charts import credits_chart
 from poa.reports.overview.attention import needs_attention
 from poa.reports.overview.counts import count_cpas
 from poa.reports.overview.credits import credits_of

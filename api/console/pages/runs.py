@@ -3,7 +3,7 @@
 from flask import flash, g, render_template, request
 from flask.typing import ResponseReturnValue
 
-from api.console.formats import counted, number
+from api.console.formats import counted
 from api.console.routing import PROGRAMME, RUN, action, asked, codes_in, go, page, typed
 from api.context import services
 from poa.access.policy import Caller, Right
@@ -12,6 +12,7 @@ from poa.issuance.review import Verification, list_reasons, verify_run
 from poa.issuance.staleness import list_stale
 from poa.months import month_of, month_text, today
 from poa.portfolio.fields import parse
+from poa.reports.number_text import number
 from poa.runs import starting
 from poa.runs.request import RunRequest
 from poa.runs.starting import RunQuery

@@ -5,8 +5,8 @@ from datetime import date
 
 from cpa_types.eligibility import common
 from cpa_types.eligibility.criterion import Criterion, Verdict
-from poa.eligibility.candidate import Candidate
 from poa.countries import country_key
+from poa.eligibility.candidate import Candidate
 from poa.eligibility.standards import rules_of
 from poa.errors import Problem
 from poa.portfolio.specs import CpaSpec, ProgrammeSpec

@@ -13,7 +13,8 @@ from poa.access.policy import Caller, Right, find_run
 from poa.portfolio.specs import ProgrammeSpec
 from poa.reports.monitoring import inputs, points_to_check, results
 from poa.reports.monitoring.survey import Survey
-from poa.reports.monitoring.tables import tonnes, whole
+from poa.reports.monitoring.tables import whole
+from poa.reports.number_text import tonnes
 from poa.reports.run_facts import gather
 from poa.reports.run_status import status_in_words
 from poa.runs.archived.shard import OpenShard

@@ -8,7 +8,7 @@ from poa.eligibility.standards import rules_of
 from poa.months import month_ranges
 from poa.reports.charts import bar_chart
 from poa.reports.monitoring.survey import Survey
-from poa.reports.monitoring.tables import Column, Table, code, months, percent, signed, summed, table, tonnes, whole
+from poa.reports.monitoring.tables import Column, Table, code, months, percent, signed, summed, table, whole
 from poa.reports.run_facts import RunFacts
 from poa.runs.settling import LEAST_CORRECTION_T
 
@@ -127,7 +127,7 @@ class Exceptions:
                 Column("Vintage", "vintage", code),
                 summed("ER before the cap", pl.col("ER") + pl.col("lost_to_cap")),
                 summed("Cut by cap", "lost_to_cap"),
-                summed("ER", "ER", tonnes),
+                summed("ER", "ER"),
             ],
         )
 

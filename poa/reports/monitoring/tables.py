@@ -10,14 +10,11 @@ from markupsafe import Markup
 
 from poa.calculation.tables import spelt_month
 from poa.months import month_text
+from poa.reports.number_text import tonnes
 
 SHOWN = 300
 """A table of more rows is folded."""
 _FIRST, _BLOCK = 30, 500
-
-
-def tonnes(value: float) -> str:
-    return f"{value:,.2f}".replace("-0.00", "0.00").replace("-", "−")
 
 
 def whole(value: float) -> str:

@@ -53,7 +53,7 @@ def needs_attention(store: Store, who: Caller, programme_code: str, on: date | N
         lapsing, ending = _lapsing(session, programme, on), _ending(session, programme, on)
         included = set(session.scalars(select(Cpa.code).filter_by(programme_id=programme.id, state="included")))
     whole = next(filter(_is_whole, runs), None)
-    faults, gaps, evidence = _findings(ArchivedRun.of(store.archive, whole), included) if whole else ([], [], [])
+    faults, gaps, evidence = _concerns(ArchivedRun.of(store.archive, whole), included) if whole else ([], [], [])
     items: dict[Kind, list[Item]] = {
         "failed": _failed(runs),
         "waiting": waiting,
@@ -92,7 +92,7 @@ def _waiting(session: Session, programme: Programme, runs: list[Run]) -> list[It
     ]
 
 
-def _findings(run: ArchivedRun, included: set[str]) -> tuple[list[Item], list[Item], list[Item]]:
+def _concerns(run: ArchivedRun, included: set[str]) -> tuple[list[Item], list[Item], list[Item]]:
     def items(name: str, columns: list[str], where: pl.Expr) -> list[Item]:
         rows = (row for table in run.tables(name, columns) for row in table.filter(where).iter_rows(named=True))
         return [Item(row["cpa"], row["message"]) for row in rows if row["cpa"] in included]

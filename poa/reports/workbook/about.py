@@ -8,10 +8,9 @@ from poa.months import month_text
 from poa.reports.workbook.calendar import LABEL
 from poa.reports.workbook.months import Months, title
 from poa.reports.workbook.parameters import NOT_SET, status
-from poa.reports.workbook.style import TONNES, WHOLE, Formats, Look, Worksheet, fit_row, write_text
+from poa.reports.workbook.style import TONNES, WHOLE, Formats, Look, TextPage, Worksheet
 from poa.reports.workbook.totals import Totals
 
-_WIDTHS = (40, 110)
 _LEGEND: tuple[tuple[Look, str, str], ...] = (
     ("input", "Input", "A reading or a parameter. Change, add or clear one, and every figure follows."),
     ("formula", "Formula", "Worked out from other cells. A name that starts with p_ is a row of Parameters."),
@@ -39,35 +38,10 @@ def _version() -> str:
     return version("poa-portfolio")
 
 
-class _Page:
-    def __init__(self, sheet: Worksheet, formats: Formats) -> None:
-        self.sheet, self.formats, self.row = sheet, formats, 0
-
-    def section(self, heading: str) -> None:
-        self.row += 2
-        self.sheet.merge_range(self.row, 0, self.row, 1, heading, self.formats("section"))
-
-    def line(self, label: str, text: str, look: Look = "text") -> None:
-        self.row += 1
-        write_text(self.sheet, self.row, 0, label, self.formats(look))
-        write_text(self.sheet, self.row, 1, text, self.formats("text"))
-        fit_row(self.sheet, self.row, zip((label, text), _WIDTHS, strict=True))
-
-    def figure(self, label: str, formula: str, value: float, number: str) -> None:
-        self.line(label, "")
-        self.sheet.write_formula(self.row, 1, formula, self.formats("formula", number, "left"), value)
-
-
 def write_about(sheet: Worksheet, formats: Formats, months: Months, totals: Totals, about: Mapping[str, str]) -> None:
-    trace, page = months.trace, _Page(sheet, formats)
+    trace = months.trace
     site, methodology = trace.site, trace.graph.methodology
-    sheet.hide_gridlines(2)
-    for index, width in enumerate(_WIDTHS):
-        sheet.set_column(index, index, width)
-    sheet.set_paper(9)
-    sheet.fit_to_pages(1, 0)
-    sheet.freeze_panes(1, 0)
-    write_text(sheet, 0, 0, f"Emission reductions of CPA {site.code}", formats("title"))
+    page = TextPage(sheet, formats, f"Emission reductions of CPA {site.code}")
     page.line("CPA", site.code)
     page.line("Methodology", f"{methodology.label}: {methodology.title}")
     page.line("Crediting period", f"{site.first_day} to {site.last_day}")
@@ -102,5 +76,5 @@ def write_about(sheet: Worksheet, formats: Formats, months: Months, totals: Tota
     page.section("The columns of Months")
     for name, column in months.columns.items():
         if name != LABEL:
-            symbols = f"\n{title(column)} = {column.symbols}" * bool(column.symbols)
+            symbols = f"\n{title(column)} = {column.symbols}" if column.symbols else ""
             page.line(f"{months.letters[name]}: {title(column)}", column.meaning + symbols)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
 
+from xlsxwriter.utility import xl_col_to_name
+
 from cpa_types.engine.nodes import Missing, Setting
 from cpa_types.engine.parameter import Number
 from cpa_types.engine.reading import family_of
@@ -124,7 +126,7 @@ class Parameters:
             if isinstance(missing, Missing) and missing.name != node.parameter:
                 origin = Origin(False, f"{origin.source}; its default needs {missing.name}")
             # What stands in for an unmade choice, or for a family with no member, is no number to be typed.
-            typed = isinstance(parameter, Number) and "<" not in node.parameter and "?" not in node.name
+            typed = "<" not in node.parameter and "?" not in node.name
             limits = number_limits(trace.graph, parameter, value) if typed and isinstance(parameter, Number) else None
             shown, months = NOT_SET if value is None else value, self._months(rows[0], rows[-1])
             yield Entry(node.parameter, shown, node.unit, origin, node.meaning, months, names[-1], limits)
@@ -176,12 +178,14 @@ class Parameters:
             for entry in entries:
                 _write_entry(sheet, formats, row, entry)
                 if entry.name:
-                    book.define_name(entry.name, f"=Parameters!${chr(ord('A') + _CHECKED)}${row + 1}")
+                    book.define_name(entry.name, f"=Parameters!${xl_col_to_name(_CHECKED)}${row + 1}")
                 row += 1
 
 
 def status(entry: Entry) -> str:
-    return NOT_SET if entry.value == NOT_SET and entry.name else "default" if entry.origin.is_default else "set"
+    if entry.value == NOT_SET and entry.name:
+        return NOT_SET
+    return "default" if entry.origin.is_default else "set"
 
 
 def _write_entry(sheet: Worksheet, formats: Formats, row: int, entry: Entry) -> None:

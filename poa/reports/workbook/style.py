@@ -29,6 +29,7 @@ _LOOKS: dict[Look, dict[str, object]] = {
     "result": {"valign": "top", "bg_color": "#E8F3E4"},
 }
 _LONGEST_TEXT = 32_767
+_A4 = 9
 
 
 def new_workbook(out: IO[bytes], title: str, spill_to: str | None = None) -> Workbook:
@@ -86,7 +87,7 @@ def set_up(sheet: Worksheet, rows: int = 1, columns: int = 1, one_page_wide: boo
     """Freezes the headers, and repeats them on each printed page."""
     sheet.freeze_panes(rows, columns)
     sheet.set_landscape()
-    sheet.set_paper(9)  # A4
+    sheet.set_paper(_A4)
     sheet.set_footer("&L&A&RPage &P of &N")
     sheet.repeat_rows(0, rows - 1)
     if one_page_wide:
@@ -95,6 +96,36 @@ def set_up(sheet: Worksheet, rows: int = 1, columns: int = 1, one_page_wide: boo
         sheet.repeat_columns(0, columns - 1)
         sheet.set_print_scale(70)
     sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+
+
+class TextPage:
+    """A sheet of labelled lines in sections, written from the top down."""
+
+    _WIDTHS = (40, 110)
+
+    def __init__(self, sheet: Worksheet, formats: Formats, title: str) -> None:
+        self.sheet, self.formats, self.row = sheet, formats, 0
+        sheet.hide_gridlines(2)
+        for index, width in enumerate(self._WIDTHS):
+            sheet.set_column(index, index, width)
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.freeze_panes(1, 0)
+        write_text(sheet, 0, 0, title, formats("title"))
+
+    def section(self, heading: str) -> None:
+        self.row += 2
+        self.sheet.merge_range(self.row, 0, self.row, 1, heading, self.formats("section"))
+
+    def line(self, label: str, text: str, look: Look = "text") -> None:
+        self.row += 1
+        write_text(self.sheet, self.row, 0, label, self.formats(look))
+        write_text(self.sheet, self.row, 1, text, self.formats("text"))
+        fit_row(self.sheet, self.row, zip((label, text), self._WIDTHS, strict=True))
+
+    def figure(self, label: str, formula: str, value: float, number: str) -> None:
+        self.line(label, "")
+        self.sheet.write_formula(self.row, 1, formula, self.formats("formula", number, "left"), value)
 
 
 def mark_rows(book: Workbook, sheet: Worksheet, first: int, last: int, test: str) -> None:

@@ -1,6 +1,10 @@
 from xml.etree import ElementTree
 
-from poa.reports.charts import bar_chart, line_chart
+import pytest
+
+from poa.reports.charts import bar_chart, credits_chart, line_chart, series_chart
+from poa.reports.overview.credits import Tally
+from poa.reports.overview.series import Series
 
 
 def test_a_chart_is_an_image_that_says_what_it_shows():
@@ -26,3 +30,27 @@ def test_labels_stay_text():
 
 def test_there_is_no_chart_of_nothing():
     assert bar_chart("Credits", ["2015"], {"New": [0]}) == line_chart("ER", [], {"New": []}) == ""
+
+
+def bars(chart, size):
+    groups = [group for group in ElementTree.fromstring(chart).iter("g") if group.get("class") == "bar"]
+    return {group.findtext("title"): float(group.find("rect").get(size, 0)) for group in groups}
+
+
+@pytest.mark.parametrize(("sideways", "size"), [(False, "height"), (True, "width")])
+def test_what_is_due_stands_on_what_is_issued(sideways, size):
+    found = bars(credits_chart("", {"x": Tally(100, 200, 400, 300), "<y>": Tally(50, 0, None, 0)}, sideways), size)
+    assert [name.split()[-1] for name in found] == ["estimated"] * 2 + ["due"] * 2 + ["issued"] * 2  # back to front
+    unit = found["x: 100 issued"] / 100
+    drawn = [found[name] / unit for name in ("x: 200 due", "x: 400 estimated", "<y>: 50 issued", "<y>: – estimated")]
+    assert drawn == pytest.approx([300, 400, 50, 0])
+
+
+@pytest.mark.parametrize("values", [[0.0], [1.0, 1.0], [-5.0, None, 3.0], [0.0] * 400])
+def test_any_series_can_be_drawn(values):
+    chart = series_chart(Series("T", "x", "t", "", [f"m{n}" for n in range(len(values))], {"x": values}))
+    assert chart.count("<circle") == sum(value is not None for value in values)
+
+
+def test_nothing_but_zeros_can_be_drawn():
+    assert 'aria-label="Credits"' in credits_chart("Credits", {2015: Tally(0, 0, None, 0)})
