@@ -6,7 +6,7 @@ import pkgutil
 from flask import Flask
 from jinja2 import StrictUndefined
 
-from api.console import errors, formats, pages, sessions
+from api.console import errors, formats, layout, pages, sessions
 from api.console.routing import console
 from poa.store import Store
 
@@ -16,7 +16,7 @@ def register_console(app: Flask, store: Store) -> None:
     for module in pkgutil.iter_modules(pages.__path__):
         importlib.import_module(f"{pages.__name__}.{module.name}")
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.filters.update(formats.FILTERS)
+    app.jinja_env.filters.update(formats.FILTERS | layout.FILTERS)
     sessions.register(app, store.settings.folder)
     app.register_blueprint(console)
     errors.register(app)

@@ -8,6 +8,11 @@ from poa.readings.times.steps import describe_step
 from poa.reports.number_text import measured, number, percent, tonnes
 
 
+def amount(value: float | None) -> str:
+    """Credits are whole, and tonnes are not."""
+    return number(value) if isinstance(value, int) else tonnes(value)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
@@ -30,5 +35,5 @@ def sentence(text: str) -> str:
     return text[0].upper() + text[1:] if first.isalpha() and first.islower() else text
 
 
-_ALL = (number, tonnes, measured, percent, counted, moment, interval, words, sentence, describe_step)
+_ALL = (number, tonnes, amount, measured, percent, counted, moment, interval, words, sentence, describe_step)
 FILTERS: dict[str, Callable[..., str]] = {each.__name__: each for each in _ALL}

@@ -3,6 +3,7 @@
 from flask import render_template
 from flask.typing import ResponseReturnValue
 
+from api.console.formats import words
 from api.console.routing import PROGRAMME, asked, page
 from api.downloads import TemplateQuery, template_download
 from poa.access.policy import Caller, Right
@@ -19,6 +20,7 @@ from poa.uploads.history import ReadingQuery, list_readings
 from poa.uploads.maps import get_map
 
 CPA = f"{PROGRAMME}/cpas/<cpa>"
+_ANY = ("", "Any")
 
 
 def types_of(store: Store, who: Caller, code: str) -> list[CpaTypeView]:
@@ -28,20 +30,23 @@ def types_of(store: Store, who: Caller, code: str) -> list[CpaTypeView]:
 @page(f"{PROGRAMME}/cpas", Right.READ_OWN)
 def cpas(store: Store, who: Caller, code: str) -> ResponseReturnValue:
     found = list_cpas(store, who, code, asked(CpaQuery))
-    return render_template(
-        "cpas.html", cpas=found, types=types_of(store, who, code), counts=count_cpas(store, who, code)
-    )
+    counts = count_cpas(store, who, code)
+    statuses = [_ANY, *((status, f"{words(status)} ({count:,})") for status, count in counts.items())]
+    types = [_ANY, *((each.code, each.code) for each in types_of(store, who, code))]
+    return render_template("cpas/list.html", cpas=found, counts=counts, statuses=statuses, types=types)
 
 
 @page(CPA, Right.READ_OWN)
 def cpa(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
     monitoring = monitoring_of(store, who, code, cpa)
+    checklist = eligibility(store, who, code, cpa, EligibilityQuery()) if who.may(Right.READ) else None
     return render_template(
-        "cpa.html",
+        "cpas/cpa.html",
         cpa=get_cpa(store, who, code, cpa),
         monitoring=monitoring,
         charts=[(series, series_chart(series)) for series in monitoring.series],
-        eligibility=eligibility(store, who, code, cpa, EligibilityQuery()) if who.may(Right.READ) else None,
+        eligibility=checklist,
+        passed=checklist and sum(each.status == "pass" for each in checklist.criteria),
         file_map=get_map(store, who, code, cpa),
     )
 
@@ -49,7 +54,7 @@ def cpa(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
 @page(f"{CPA}/readings", Right.READ_OWN)
 def readings(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
     values = list_readings(store, who, code, cpa, asked(ReadingQuery))
-    return render_template("readings.html", cpa=get_cpa(store, who, code, cpa), found=values)
+    return render_template("cpas/readings.html", cpa=get_cpa(store, who, code, cpa), found=values)
 
 
 @page(f"{CPA}/template", Right.READ_OWN)

@@ -22,7 +22,7 @@ class Unfolded(Spec):
 @page(f"{RUN}/lines", Right.READ)
 def lines(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     query = asked(LineQuery)
-    return render_template("run_lines.html", run=g.run, query=query, lines=due_lines(store, who, run_id, query))
+    return render_template("runs/lines.html", run=g.run, query=query, lines=due_lines(store, who, run_id, query))
 
 
 @page(CPA_IN_RUN, Right.READ)
@@ -31,7 +31,7 @@ def results(store: Store, who: Caller, run_id: str, cpa: str) -> ResponseReturnV
     approval, excess = (
         reasons_by_cpa(store, who, run_id, kind).get(found.outcome["cpa"]) for kind in ("approval", "above_estimate")
     )
-    return render_template("run_cpa.html", run=g.run, results=found, approval=approval, excess=excess)
+    return render_template("runs/cpa.html", run=g.run, results=found, approval=approval, excess=excess)
 
 
 @page(f"{CPA_IN_RUN}/figure", Right.READ)
@@ -41,4 +41,4 @@ def figure(store: Store, who: Caller, run_id: str, cpa: str) -> ResponseReturnVa
     found = figure_of(store, who, run_id, cpa, query)
     month = query.first if query.first == query.last else asked(Unfolded).month
     explanation = explain_in_run(store, who, run_id, cpa, query.term, parse_month(month)) if month else None
-    return render_template("figure.html", run=g.run, query=query, figure=found, explanation=explanation)
+    return render_template("runs/figure.html", run=g.run, query=query, figure=found, explanation=explanation)

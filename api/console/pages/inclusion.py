@@ -19,7 +19,7 @@ from poa.store import Store
 
 @page(f"{PROGRAMME}/import", Right.MANAGE)
 def import_form(store: Store, who: Caller, code: str) -> ResponseReturnValue:
-    return render_template("import.html", types=types_of(store, who, code))
+    return render_template("cpas/import.html", types=types_of(store, who, code))
 
 
 @action(f"{PROGRAMME}/import", Right.MANAGE, import_form)
@@ -32,7 +32,7 @@ def import_cpas(store: Store, who: Caller, code: str) -> ResponseReturnValue:
 @page(f"{PROGRAMME}/inclusion", Right.MANAGE)
 def inclusion(store: Store, who: Caller, code: str, outcome: InclusionOutcome | None = None) -> ResponseReturnValue:
     proposed = count_cpas(store, who, code)["proposed"]
-    return render_template("inclusion.html", proposed=proposed, outcome=outcome, today=today())
+    return render_template("cpas/inclusion.html", proposed=proposed, outcome=outcome, today=today())
 
 
 @action(f"{PROGRAMME}/inclusion", Right.MANAGE, inclusion)

@@ -23,7 +23,14 @@ _SHOWN = {
     "fall": pl.col("fall_t") < 0,
     "above_estimate": pl.col("above_estimate"),
 }
-_REASONS: dict[str | None, ReasonKind] = {"rise": "approval", "above_estimate": "above_estimate"}
+_USUAL_COLUMNS = {"ER": "ER, t CO₂e", "credits": "Credits"}
+_COLUMNS = {
+    "rise": {"rise_t": "Rise, t CO₂e", "credits": "Credits", "credits_if_approved": "If approved"},
+    "fall": {"fall_t": "Fall, t CO₂e", "credits": "Credits", "deficit": "Deficit carried"},
+    "above_estimate": {"actual_t": "Vintages so far, t CO₂e", "estimate_t": "Estimate, t"},
+}
+REASONS: dict[str, ReasonKind] = {"rise": "approval", "above_estimate": "above_estimate"}
+"""The kind of reason that each flag calls for."""
 
 
 class OutcomeQuery(Paging):
@@ -53,10 +60,20 @@ def reasons_by_cpa(store: Store, who: Caller, run_id: str, kind: ReasonKind) -> 
 @page(f"{RUN}/cpas", Right.READ)
 def outcomes(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     query = asked(OutcomeQuery)
-    kind = _REASONS.get(query.show)
+    kind = REASONS.get(query.show or "")
     reasons = reasons_by_cpa(store, who, run_id, kind) if kind else None
     found = _table(store, who, run_id, query).page(query)
-    return render_template("run_cpas.html", run=g.run, found=found, show=query.show, reasons=reasons)
+    is_too_late = kind == "approval" and g.run.status not in ("computed", "verified")
+    return render_template(
+        "runs/cpas.html",
+        run=g.run,
+        found=found,
+        show=query.show,
+        columns=_COLUMNS.get(query.show or "", _USUAL_COLUMNS),
+        counts=g.run.summary.cpas | g.run.summary.flags,
+        reasons=reasons,
+        can_give=kind and found.total and who.may(Right.MANAGE) and not is_too_late,
+    )
 
 
 @action(f"{RUN}/cpas", Right.MANAGE, outcomes)
@@ -66,7 +83,7 @@ def record_reason(store: Store, who: Caller, run_id: str) -> ResponseReturnValue
         cpas = [cpa for part in _table(store, who, run_id, query).parts() for cpa in part["cpa"]]
     else:
         cpas = codes_in("cpas") or []
-    if not (kind := _REASONS.get(query.show)) or not cpas:
+    if not (kind := REASONS.get(query.show or "")) or not cpas:
         raise Refused("tick the CPAs that the reason is for")
     given = give_reason(
         store, who, run_id, kind, parse(ReasonRequest, {"cpas": cpas, "reason": request.form.get("reason", "")})
@@ -78,4 +95,4 @@ def record_reason(store: Store, who: Caller, run_id: str) -> ResponseReturnValue
 @page(f"{RUN}/notes", Right.READ)
 def notes(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     found = RunTable(open_run(store, who, run_id), "notes").page(asked(Paging))
-    return render_template("run_notes.html", run=g.run, found=found)
+    return render_template("runs/notes.html", run=g.run, found=found)

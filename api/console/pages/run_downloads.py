@@ -44,7 +44,9 @@ def results_file(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
 
 @page(f"{RUN}/packs", Right.READ)
 def packs(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
-    return render_template("run_packs.html", run=g.run, packs=list_packs(store, who, run_id, asked(Paging)))
+    found = list_packs(store, who, run_id, asked(Paging))
+    working = any(each.status in ("waiting", "running") for each in found.items)
+    return render_template("runs/packs.html", run=g.run, packs=found, working=working)
 
 
 @action(f"{RUN}/packs", Right.PREVIEW, packs)

@@ -4,6 +4,7 @@ from flask import flash, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from api.console.formats import counted
+from api.console.pages.outcomes import REASONS
 from api.console.routing import PROGRAMME, RUN, action, asked, codes_in, go, page, typed
 from api.context import services
 from poa.access.policy import Caller, Right
@@ -23,7 +24,7 @@ from poa.store import Store
 @page(f"{PROGRAMME}/runs", Right.READ)
 def runs(store: Store, who: Caller, code: str) -> ResponseReturnValue:
     found = starting.list_runs(store, who, code, asked(RunQuery, 20))
-    return render_template("runs.html", runs=found, last_month=month_text(month_of(today()) - 1))
+    return render_template("runs/list.html", runs=found, last_month=month_text(month_of(today()) - 1))
 
 
 @action(f"{PROGRAMME}/runs", Right.PREVIEW, runs)
@@ -35,15 +36,25 @@ def start(store: Store, who: Caller, code: str) -> ResponseReturnValue:
 
 
 def _reasons_given(store: Store, who: Caller, run_id: str) -> dict[str, int]:
-    return {
-        "rise": list_reasons(store, who, run_id, "approval", Paging(limit=1)).total,
-        "above_estimate": list_reasons(store, who, run_id, "above_estimate", Paging(limit=1)).total,
-    }
+    return {flag: list_reasons(store, who, run_id, kind, Paging(limit=1)).total for flag, kind in REASONS.items()}
+
+
+def _unreasoned(given: dict[str, int]) -> dict[str, int]:
+    """By flag, how many CPAs have no reason yet."""
+    return {flag: max(0, g.run.summary.flags.get(flag, 0) - count) for flag, count in given.items()}
 
 
 @page(RUN, Right.READ)
 def run(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
-    return render_template("run.html", run=g.run, reasons=_reasons_given(store, who, run_id))
+    can_be_issued = g.run.kind == "issuance" and g.run.status in ("computed", "verified")
+    return render_template(
+        "runs/run.html",
+        run=g.run,
+        working=g.run.status in ("queued", "running"),
+        can_be_issued=can_be_issued,
+        awaits_verifier=can_be_issued and g.run.status == "computed",
+        unreasoned=can_be_issued and _unreasoned(_reasons_given(store, who, run_id)),
+    )
 
 
 @action(f"{RUN}/retry", Right.PREVIEW, run)
@@ -62,15 +73,18 @@ def decide(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
 
 @page(f"{RUN}/stale", Right.READ)
 def stale(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
-    return render_template("run_stale.html", run=g.run, stale=list_stale(store, who, run_id, asked(Paging)))
+    return render_template("runs/stale.html", run=g.run, stale=list_stale(store, who, run_id, asked(Paging)))
 
 
 @page(f"{RUN}/issuance", Right.MANAGE)
 def issue_form(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     if g.run.status != "verified":
         return run(store, who, run_id)
-    found = list_stale(store, who, run_id, Paging(limit=10))
-    return render_template("run_issue.html", run=g.run, stale=found, reasons=_reasons_given(store, who, run_id))
+    found, given = list_stale(store, who, run_id, Paging(limit=10)), _reasons_given(store, who, run_id)
+    fresh = g.run.summary.cpas["computed"] - found.total
+    return render_template(
+        "runs/issue.html", run=g.run, stale=found, fresh=fresh, approved=given["rise"], unreasoned=_unreasoned(given)
+    )
 
 
 @action(f"{RUN}/issuance", Right.MANAGE, issue_form)

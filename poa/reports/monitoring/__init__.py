@@ -44,7 +44,9 @@ class Report:
         self.facts = gather(store, run_id, both)
 
     def html(self) -> str:
-        facts, survey = self.facts, self.survey
+        facts = self.facts
+        exceptions, used = points_to_check.Exceptions(facts, self.survey), inputs.Inputs(facts, self.survey)
+        tables = exceptions.tables()
         return _template().render(
             style=Markup(_STYLE),
             policy=_IN_PAGE,
@@ -54,8 +56,11 @@ class Report:
             programme=ProgrammeSpec.model_validate(facts.archived.manifest.programme),
             standing=status_in_words(facts),
             results=results.Results(facts),
-            exceptions=points_to_check.Exceptions(facts, survey),
-            inputs=inputs.Inputs(facts, survey),
+            exceptions=exceptions,
+            tables=tables,
+            points=exceptions.points(tables),
+            inputs=used,
+            warnings=used.warnings(),
         )
 
 

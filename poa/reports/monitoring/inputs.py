@@ -32,7 +32,8 @@ class Inputs:
 
     def warnings(self) -> list[str]:
         warnings = self.facts.archived.manifest.summary.warnings
-        return [each for each in warnings if "list of CPAs" not in each]  # the report lists those CPAs itself
+        own = (each for each in warnings if "list of CPAs" not in each)  # the report lists those CPAs itself
+        return [each[:1].upper() + each[1:] for each in own]
 
     def software(self) -> str:
         used = {each for shard in self.facts.archived.manifest.shards for each in shard.software.items()}

@@ -6,6 +6,7 @@ from markupsafe import Markup
 from poa.calculation.notes import ANY_MONTHS_MESSAGE, ERROR, GAP
 from poa.eligibility.standards import rules_of
 from poa.months import month_ranges
+from poa.portfolio.rules import Deduction
 from poa.reports.charts import bar_chart
 from poa.reports.monitoring.survey import Survey
 from poa.reports.monitoring.tables import Column, Table, code, months, percent, signed, summed, table, whole
@@ -21,6 +22,20 @@ _AGAINST = [
     Column("In percent", pl.when(pl.col("estimate_t") > 0).then(_DIFFERENCE / pl.col("estimate_t")), percent),
 ]
 NO_REASON = "no reason recorded"
+_POINTS = {
+    "above": "CPAs above their estimate",
+    "corrections": "Corrections of issued vintages",
+    "held_back": "CPAs held back for gaps",
+    "faults": "CPAs with no result",
+    "gaps": "CPAs credited by the gap rule",
+    "caps": "Vintages cut by a cap",
+    "remarks": "Remarks on readings and evidence",
+}
+
+
+def _in_words(rule: Deduction) -> str:
+    exempt = " (least developed countries are exempt)" if rule.exempts_least_developed else ""
+    return f"{rule.rate_pct:g}% for {rule.name.replace('_', ' ')}{exempt}"
 
 
 class Exceptions:
@@ -34,7 +49,26 @@ class Exceptions:
         self.unexplained = sum(each not in facts.excess_reasons for each in self._above["cpa"])
         given = dict.fromkeys((each.reason, each.by, each.at.date()) for each in facts.excess_reasons.values())
         self._reasons = {reason: number for number, reason in enumerate(given, 1)}
-        self.deduction_rules = rules_of(facts.rules).deductions
+        self.deductions = [_in_words(rule) for rule in rules_of(facts.rules).deductions]
+
+    def tables(self) -> dict[str, Table]:
+        """Those that the report's first page points to, in its order."""
+        return {
+            "above": self.above_estimate(),
+            "corrections": self.corrections(),
+            "held_back": self.held_back(),
+            "faults": self.faults(),
+            "left_out": self.left_out(),
+            "gaps": self.gaps(),
+            "caps": self.caps(),
+            "remarks": self.remarks(),
+        }
+
+    def points(self, tables: dict[str, Table]) -> list[tuple[str, Table]]:
+        """Each of them that has rows, with what its rows are."""
+        stale = "CPAs left out of the issuance as stale" if self.facts.issuance else "CPAs that are stale now"
+        titles = _POINTS | {"left_out": stale}
+        return [(titles[name], found) for name, found in tables.items() if found]
 
     def estimates(self) -> Table:
         keys = [Column("Vintage", "vintage", code), Column("CPAs", "cpas", whole)]
@@ -65,14 +99,8 @@ class Exceptions:
     def corrections(self) -> Table:
         lines = self.facts.lines.filter(pl.col("correction_t") != 0)
         stale = set(self.facts.cpas.drop_nulls("left_out")["cpa"])
-        fates = [
-            "not settled: the CPA is held back"
-            if status == "held_back"
-            else "not settled: the CPA is stale"
-            if cpa in stale
-            else self._fate(cpa, change)
-            for cpa, status, change in lines.select("cpa", "status", "correction_t").iter_rows()
-        ]
+        rows = lines.select("cpa", "status", "correction_t").iter_rows()
+        fates = [self._fate(cpa, status, cpa in stale, change) for cpa, status, change in rows]
         return table(
             "corrections",
             lines.with_columns(fate=pl.Series(fates, dtype=pl.String)).sort(-pl.col("correction_t").abs(), "cpa"),
@@ -86,7 +114,11 @@ class Exceptions:
             ],
         )
 
-    def _fate(self, cpa: str, change: float) -> str:
+    def _fate(self, cpa: str, status: str, is_stale: bool, change: float) -> str:
+        if status == "held_back":
+            return "not settled: the CPA is held back"
+        if is_stale:
+            return "not settled: the CPA is stale"
         if change < 0:
             return "a fall, made good from the CPA's new credits"
         if approval := self.facts.approvals.get(cpa):

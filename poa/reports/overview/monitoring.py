@@ -49,6 +49,10 @@ class Monitoring:
     faults: list[str] = field(default_factory=list)
     """Why there are no series."""
 
+    @property
+    def missing_months(self) -> int:
+        return sum(each.count for each in self.missing)
+
 
 def monitoring_of(store: Store, who: Caller, programme_code: str, code: str, on: date | None = None) -> Monitoring:
     with store.database.read() as session:
