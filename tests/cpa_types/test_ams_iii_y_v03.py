@@ -46,7 +46,13 @@ def test_wet_solids_earn_nothing_but_still_emit_and_the_loss_is_shown(readings, 
 
 @pytest.mark.parametrize(
     ("samples", "dry_days"),
-    [({5: 15, 12: 30}, 15), ({5: 30, 12: 15}, 5), ({5: 30, 12: 15, 13: 30}, 13), ({1: 15, 2: 90}, 19)],
+    [
+        ({5: 15, 12: 30}, 15),
+        ({5: 30, 12: 15}, 5),
+        ({5: 30, 12: 15, 13: 30}, 13),
+        ({1: 19.9, 2: 20}, 19),
+        ({1: 15, 2: 90}, 19),
+    ],
 )
 def test_a_sample_stands_for_the_rows_since_the_one_before(samples, dry_days):
     days = finer(*({"solids_t": 5, "dry_matter_pct": samples.get(day)} for day in range(1, 21)))

@@ -4,7 +4,7 @@ from pytest import approx
 
 from poa.calculation.credits import new_credits, whole_tonnes
 from poa.months import parse_month
-from tests.support.calculation import DIGESTER, LOAD, SEPARATOR, run
+from tests.support.calculation import DIGESTER, LOAD, SEPARATOR, finer, run
 
 
 def spans(outcome):
@@ -20,6 +20,12 @@ def test_nothing_counts_outside_the_crediting_period():
     outcome = run([DIGESTER.site(start="2015-04-21", years=1)], DIGESTER.rows(*[{}] * 24))
     assert outcome.of("COD_BL") == approx([LOAD / 3, *[LOAD] * 11, LOAD * 2 / 3])
     assert spans(outcome) == [("2015-04", "2016-03"), ("2016-04", "2016-04")]
+
+
+def test_daily_rows_count_up_to_the_last_credited_day_and_no_further():
+    days = finer({"flow_m3": 1000}, {"flow_m3": 3000}, start="2016-04-20")
+    outcome = run([DIGESTER.site(start="2015-04-21", years=1)], DIGESTER.rows({"flow_m3": None}, start="2016-04"), days)
+    assert outcome.of("COD_BL")[-1] == approx(LOAD / 10)
 
 
 def test_year_y_can_be_the_calendar_year():

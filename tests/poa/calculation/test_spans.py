@@ -90,6 +90,13 @@ def test_daily_rows_fall_on_their_own_side_of_a_renewal():
     assert [year["COD_BL"] for year in outcome.years] == approx([0, 9, 18])
 
 
+def test_two_renewals_in_mid_month_each_split_their_own_month():
+    renewals = [{"crediting_years": 1, "parameters": {"cod_out_t": out}} for out in (400, 700)]
+    sites = [DIGESTER.site(code, start=MID_APRIL, years=1, renewals=renewals) for code in "ab"]
+    outcome = run(sites, *(DIGESTER.rows(*[{}] * 26, cpa=code, start="2015-04") for code in "ab"))
+    assert outcome.of("COD_BL") == approx([30, *[90] * 11, 60 + 20, *[60] * 11, 40 + 10, 30] * 2)
+
+
 def test_a_renewal_that_changes_nothing_leaves_the_lagoon_as_it_was():
     outcome = renewed(DIGESTER, *[{"temperature_c": 15}] * 15, start=MID_APRIL)
     stock, expected = 0, []

@@ -1,5 +1,7 @@
 """The edges of what a run covers."""
 
+from datetime import date
+
 import pytest
 
 from tests.support.service import eligible_cpa, months_from, readings
@@ -77,3 +79,13 @@ def test_a_prior_issuance_that_cannot_be_is_refused(service, through, vintage, w
 
     assert words in service.manager.post(PRIOR, body, expect=422)["detail"]
     assert ledger(service) == []
+
+
+def test_a_prior_issuance_cannot_lock_a_month_that_has_not_ended(service, monkeypatch):
+    service.set_up("a")
+    monkeypatch.setattr("poa.issuance.prior.today", lambda: date(2015, 6, 30))
+
+    for through, status in (("2015-06", 422), ("2015-05", 201)):
+        prior = {"cpa": "a", "through": through, "vintages": [{"vintage": 2015, "credits": 1}]}
+        service.manager.post(PRIOR, {"cpas": [prior], "reason": "Registry extract"}, expect=status)
+    assert ledger(service) == [("prior", "2015-01", "2015-05", 1)]

@@ -118,6 +118,22 @@ def test_an_approved_rise_is_credited(service):
     )
 
 
+def test_an_approved_rise_lessens_the_deficit_that_is_carried(service):
+    service.set_up("a", "b").manager.upload(readings(a={"2015-01": -50}, b={"2015-01": -50}))
+    service.issue("2015-01")
+    service.manager.upload(readings(a={"2015-01": -20}, b={"2015-01": -20}))
+    run_id = service.verified("2015-01")
+
+    service.manager.post(f"/runs/{run_id}/approvals", {"cpas": ["a"], "reason": "The meter was recalibrated"})
+    service.manager.post(f"/runs/{run_id}/issuance")
+
+    assert ledger(service, "cpa", "kind", "deficit_carried")[2:] == [
+        ("a", "correction", 20),
+        ("b", "correction", 0),
+        ("b", "forgone", 50),
+    ]
+
+
 @pytest.mark.parametrize("body", [{"cpas": ["a"], "reason": "x"}, {"cpas": ["a"], "reason": " "}, {"cpas": ["a"]}])
 def test_an_approval_needs_a_rise_and_a_reason(service, body):
     service.set_up("a")
@@ -177,8 +193,10 @@ def test_gaps_hold_a_cpa_back_unless_the_gap_rule_is_applied(service):
 
     service.issue("2015-03", apply_gap_rule=True)  # February is charged January's 1,000 t of project emissions
     assert service.issued()["a", 2015] == 4100
-    service.issue("2015-04")  # an issued gap holds nothing back
+    run_id = service.issue("2015-04")["run_id"]  # an issued gap holds nothing back
     assert service.issued()["a", 2015] == 4107
+    outcomes = service.manager.items(f"/runs/{run_id}/cpas")
+    assert [(each["gap_months"], each["message"]) for each in outcomes] == [(0, None)] * 2
 
 
 def test_only_a_run_that_another_person_verified_is_issued(service):

@@ -164,3 +164,11 @@ def test_an_approval_between_drafting_and_committing_is_honoured(site, monkeypat
     after_the_draft(monkeypatch, lambda: site.manager.post(f"/runs/{run_id}/approvals", {"cpas": ["a"], "reason": "x"}))
 
     assert site.manager.post(f"/runs/{run_id}/issuance")["credits"] == 30
+
+
+def test_a_deduction_that_changes_between_drafting_and_committing_is_taken(site, monkeypatch):
+    run_id = site.verified("2015-02")
+    levy = {"rules": {"deductions": [{"name": "levy", "rate_pct": 10}]}, "version": 1}
+    after_the_draft(monkeypatch, lambda: site.admin.patch("/programmes/p", levy))
+
+    assert site.manager.post(f"/runs/{run_id}/issuance")["net_credits"] == 540

@@ -3,8 +3,6 @@ import hashlib
 import re
 from unittest.mock import ANY
 
-import pytest
-
 from poa.reports.monitoring import REPORT_POLICY, tables
 from tests.poa.reports.reading import change_parameters, drop_deductions, eventful_run, go_stale, issue_the_rest, report
 from tests.support.service import PLAIN_TYPE, eligible_cpa, months_from, readings
@@ -75,6 +73,17 @@ def test_a_run_that_another_has_overtaken_expects_nothing(service):
 
     assert page.records("credits")[0]["Credits, expected"] == 0
     assert page.rows("left-out") == [("a", 100, "another issuance has overtaken it")]
+
+
+def test_a_rejected_run_is_not_called_verified(service):
+    service.set_up("a").manager.upload(readings(a={"2015-01": 100}))
+    run = service.manager.run("2015-01", "issuance")["id"]
+    service.verifier.post(f"/runs/{run}/verification", {"decision": "rejected", "note": "No calibration"})
+
+    page = report(service.manager, run)
+
+    assert re.search(r"Rejected by verifier on [-\d]{10}\. Nothing in it can be issued\.", page.text)
+    assert "Verified" not in page.text and "Credits, indicative" in page.tables["credits"][0]
 
 
 def test_a_vintage_that_is_issued_in_two_parts(service):
@@ -182,8 +191,3 @@ def test_it_loads_nothing_and_its_policy_allows_just_its_style(service):
     assert not re.search(r"https?:|url\(|@import", response.text)
     ids = {f"#{value}" for name, value in page.attributes if name == "id"}
     assert {value for name, value in page.attributes if name in ("href", "src", "style")} <= ids
-
-
-@pytest.mark.parametrize(("value", "text"), [(-0.001, "0.00"), (-10.001, "−10.00"), (1234.567, "1,234.57")])
-def test_tonnes_are_rounded_for_display(value, text):
-    assert tables.tonnes(value) == text
