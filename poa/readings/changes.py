@@ -9,13 +9,13 @@ import polars as pl
 
 from cpa_types.plausibility import CROSS_CHECKS
 from poa.errors import MAX_LISTED, Problem
-from poa.files.problem_list import ProblemList
 from poa.readings.checks.consistency import differ
 from poa.readings.checks.cross_checks import CHECKED, breaches, by_month, first_breaches
 from poa.readings.checks.outliers import describe_outlier, outliers
 from poa.readings.current import current
 from poa.readings.frame import DAY, MONTH, combine, reading_names, start_of
 from poa.readings.times.steps import describe_step
+from poa.readings.upload_warnings import WarningList
 
 _KEY = ["cpa", "time", "step"]
 
@@ -41,14 +41,14 @@ class Changes:
     """Stored values that give way to values of another step."""
     changes: list[Change] = field(default_factory=list)
     """The first of those changed or replaced."""
-    warnings: list[Problem] = field(default_factory=list)
-    unlisted_warnings: int = 0
+    warnings: WarningList = field(default_factory=WarningList)
 
 
 def compare(stored: pl.DataFrame, new: pl.DataFrame, file_names: Sequence[str] = ()) -> Changes:
     """`stored` is all earlier rows of the upload's CPAs. With `file_names`, warnings name their file and row."""
     standing = current(stored)
-    result, warnings = Changes(), ProblemList()
+    result = Changes()
+    warnings = result.warnings
     for name in reading_names(new):
         if name in standing.columns and standing[name].count():
             _compare_reading(name, _cells(standing, name, "old"), _cells(new, name, "new"), result, warnings)
@@ -59,10 +59,11 @@ def compare(stored: pl.DataFrame, new: pl.DataFrame, file_names: Sequence[str] =
         file, number = (file_names[row["file"]], row["row"]) if file_names else (None, None)
         return Problem(message, file, number, cpa=row["cpa"])
 
-    warnings.add_rows(outliers(new, standing), lambda row: placed(row, describe_outlier(row)))
+    warnings.add_rows("outlier", outliers(new, standing), lambda row: placed(row, describe_outlier(row)))
     for found in _breaches_with_stored(standing, new):
-        warnings.add_rows(found, lambda row: placed(row, f"with the readings that are stored, {row['message']}"))
-    result.warnings, result.unlisted_warnings = warnings.listed, warnings.unlisted
+        warnings.add_rows(
+            "cross_check", found, lambda row: placed(row, f"with the readings that are stored, {row['message']}")
+        )
     return result
 
 
@@ -87,7 +88,7 @@ def _cells(readings: pl.DataFrame, name: str, alias: str) -> pl.DataFrame:
     return readings.select(*_KEY, pl.col(name).alias(alias)).drop_nulls(alias)
 
 
-def _compare_reading(name: str, old: pl.DataFrame, new: pl.DataFrame, result: Changes, warnings: ProblemList) -> None:
+def _compare_reading(name: str, old: pl.DataFrame, new: pl.DataFrame, result: Changes, warnings: WarningList) -> None:
     both = new.join(old, _KEY, maintain_order="left")
     changed = both.filter(differ(pl.col("old"), pl.col("new")))
     result.added += new.height - both.height
@@ -117,10 +118,11 @@ def _displaced(old: pl.DataFrame, old_step: int, new: pl.DataFrame, new_step: in
 
 
 def _warn_of_replacement(
-    name: str, replaced: pl.DataFrame, old_step: int, new_step: int, warnings: ProblemList
+    name: str, replaced: pl.DataFrame, old_step: int, new_step: int, warnings: WarningList
 ) -> None:
     def describe(row: dict[str, Any]) -> Problem:
         steps = f"by the {describe_step(new_step)} replaces what was stored by the {describe_step(old_step)}"
         return Problem(f"{name} for {row['time']:%Y-%m} {steps}; the two never add", cpa=row["cpa"])
 
-    warnings.add_rows(replaced.select("cpa", start_of(MONTH)).unique(maintain_order=True), describe)
+    months = replaced.select("cpa", start_of(MONTH), reading=pl.lit(name)).unique(maintain_order=True)
+    warnings.add_rows("replaced", months, describe)

@@ -22,6 +22,7 @@ from poa.readings.frame import DAY, MONTH, start_of
 from poa.readings.rows import data_rows
 from poa.readings.times.row_times import read_times, settle_step
 from poa.readings.times.steps import describe_step
+from poa.readings.upload_warnings import WarningList
 from poa.readings.values import as_written, spell_flags, standardise
 
 _ANSWERS = ("decimal", "day_first", "date_format", "step")
@@ -44,7 +45,7 @@ class Outcome:
     rows: pl.DataFrame | None = None
     """`row`, `cpa`, `time`, `step` and the readings, of the rows whose CPA and time could be read."""
     problems: ProblemList = field(default_factory=ProblemList)
-    warnings: ProblemList = field(default_factory=ProblemList)
+    warnings: WarningList = field(default_factory=WarningList)
 
 
 def read_file(source: SourceFile, file_map: FileMap | None, context: Context, is_saved: bool = False) -> Outcome:
@@ -56,7 +57,7 @@ def read_file(source: SourceFile, file_map: FileMap | None, context: Context, is
         _describe(layout, outcome.report)
         check_positions(layout, options)
         outcome.problems.add(*layout.problems)
-        outcome.warnings.add(*layout.warnings)
+        outcome.warnings.extend(layout.warnings)
         if layout.time_column and layout.quantities:
             stated = options.model_copy(update=dict.fromkeys(_ANSWERS)) if is_saved else options
             outcome.rows = _read_rows(layout, stated, options, context, outcome)
@@ -144,11 +145,13 @@ def _warn_of_ignored(body: pl.DataFrame, layout: Layout, outcome: Outcome) -> No
 
     ignored = list(filter(is_news, layout.columns))
     if unnamed := [column.label for column in ignored if not column.header]:
-        outcome.warnings.add(layout.problem(f"columns with no header were ignored: {', '.join(unnamed)}"))
+        outcome.warnings.add(
+            "ignored_column", layout.problem(f"columns with no header were ignored: {', '.join(unnamed)}")
+        )
     for column in ignored:
         if column.header:
             cause = "" if column.meaning else f": it is not a known reading{nearest_name(column.header)}"
-            outcome.warnings.add(layout.problem(f"was ignored{cause}", column=column))
+            outcome.warnings.add("ignored_column", layout.problem(f"was ignored{cause}", column=column))
 
 
 def _cpas(body: pl.DataFrame, layout: Layout, file_map: FileMap, context: Context, problems: ProblemList) -> pl.Series:
@@ -192,7 +195,7 @@ def _check_future(rows: pl.DataFrame, layout: Layout, context: Context, outcome:
         )
     elif future.height:
         message = f"{future.height} rows, from this one on, are in future months and are taken as a forecast"
-        outcome.warnings.add(layout.problem(message, future["row"][0]))
+        outcome.warnings.add("forecast", layout.problem(message, future["row"][0]))
 
 
 def _to_interval_starts(rows: pl.DataFrame, step: int, layout: Layout, problems: ProblemList) -> pl.DataFrame:
@@ -209,10 +212,10 @@ def _to_interval_starts(rows: pl.DataFrame, step: int, layout: Layout, problems:
     return moved.drop("written")
 
 
-def _warn_if_sparse(rows: pl.DataFrame, layout: Layout, warnings: ProblemList) -> None:
+def _warn_if_sparse(rows: pl.DataFrame, layout: Layout, warnings: WarningList) -> None:
     days = rows["time"].unique().sort()
     if len(days) > 1 and (days.diff().dt.total_days().drop_nulls() > 1).all():
         message = (
             "no two dates are consecutive, yet each row was taken as one day; if rows are months, set `step` in a map"
         )
-        warnings.add(layout.problem(message, column=layout.time_column))
+        warnings.add("sparse_days", layout.problem(message, column=layout.time_column))

@@ -16,6 +16,8 @@ class ColumnReport:
     """`cpa`, a part of the time such as `month`, or a reading's name."""
     unit: str | None = None
     ignored: bool = False
+    cumulative: bool | None = None
+    """Whether a map said that it is a meter register. None if no map said either way."""
 
 
 @dataclass

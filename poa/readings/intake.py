@@ -20,6 +20,7 @@ from poa.readings.columns.saved_maps import read_with_saved_map
 from poa.readings.file_reader import Context, Outcome, read_file
 from poa.readings.file_report import ColumnReport, FileReport, RefusedUpload
 from poa.readings.frame import combine, reading_names, without_empty_rows
+from poa.readings.upload_warnings import WarningList
 
 __all__ = ["ColumnReport", "FileReport", "Intake", "RefusedUpload", "SourceFile", "read_upload"]
 
@@ -29,8 +30,15 @@ class Intake:
     readings: pl.DataFrame
     files: list[FileReport]
     """In the order of the frame's `file`."""
-    warnings: list[Problem]
-    unlisted_warnings: int
+    warned: WarningList
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return list(self.warned.kept)
+
+    @property
+    def unlisted_warnings(self) -> int:
+        return self.warned.unlisted
 
 
 def read_upload(
@@ -53,13 +61,13 @@ def read_upload(
     limits.check(sent, limits.MAX_BYTES, "bytes in an upload", None)
     weigh(sent)
     context = Context(Codes(cpas), today, forecast, default_cpa, usual_step)
-    problems, warnings = ProblemList(), ProblemList()
+    problems, warnings = ProblemList(), WarningList()
     reports: list[FileReport] = []
     stack = _Stack(sum(len(file.data) for file in files if not file.was_packed))
     for index, outcome in enumerate(_read_files(files, file_map, saved_maps, context)):
         reports.append(outcome.report)
         problems.add(*outcome.problems.listed, unlisted=outcome.problems.unlisted)
-        warnings.add(*outcome.warnings.listed, unlisted=outcome.warnings.unlisted)
+        warnings.merge(outcome.warnings)
         if outcome.rows is not None:
             rows = outcome.rows.with_columns(upload=pl.lit(0, pl.UInt32), file=pl.lit(index, pl.UInt32))
             stack.add(rows)
@@ -71,7 +79,7 @@ def read_upload(
     if problems:
         raise RefusedUpload(_in_file_order(problems.listed, reports), problems.unlisted, reports)
     warn_of_implausible(readings, reports, warnings)
-    return Intake(readings, reports, warnings.listed, warnings.unlisted)
+    return Intake(readings, reports, warnings.shortened())
 
 
 def _read_files(

@@ -7,6 +7,7 @@ from poa.files.problem_list import ProblemList, quoted
 from poa.files.table import TIME_FIELD, is_filled, misshapen, shape_fault, trimmed
 from poa.readings.codes import Codes
 from poa.readings.columns.layout import Layout
+from poa.readings.upload_warnings import WarningList
 
 _WORDS = r"(grand |sub-? ?)?totals?|sum|average|avg|mean|min(imum)?|max(imum)?|summe|gesamt|totale|totaal"
 TOTAL = rf"(?i)(^|[\s(])({_WORDS})($|[\s:.)/])"
@@ -14,7 +15,7 @@ _OTHER_DELIMITERS = r"[0-9].*[;\t|].*[0-9]|[0-9],[^ ]*,[0-9]"
 
 
 def data_rows(
-    body: pl.DataFrame, layout: Layout, codes: Codes, problems: ProblemList, warnings: ProblemList
+    body: pl.DataFrame, layout: Layout, codes: Codes, problems: ProblemList, warnings: WarningList
 ) -> pl.DataFrame:
     has_value = body.select(pl.any_horizontal(_filled(body, column.key) for column, _ in layout.quantities)).to_series()
     if not has_value.all():
@@ -22,7 +23,9 @@ def data_rows(
         body = body.filter(has_value)
     if (is_total := _totals(body, layout, codes)) is not None:
         skipped = body.filter(is_total).select("row")
-        warnings.add_rows(skipped, lambda row: layout.problem("is a totals row, and was skipped", row["row"]))
+        warnings.add_rows(
+            "totals_row", skipped, lambda row: layout.problem("is a totals row, and was skipped", row["row"])
+        )
         body = body.filter(~is_total)
     width = len(layout.columns)
     named = max((column.position + 1 for column in layout.columns if column.header), default=width)

@@ -36,6 +36,7 @@ class ReadingValue(View):
     row: int
     sender: str
     received_at: datetime
+    reason: str | None = Field(description="Why its upload was sent, if the sender said.")
 
 
 def list_readings(store: Store, who: Caller, programme_code: str, code: str, query: ReadingQuery) -> Page[ReadingValue]:
@@ -62,6 +63,8 @@ def list_readings(store: Store, who: Caller, programme_code: str, code: str, que
     def view(value: dict[str, int]) -> ReadingValue:
         upload = uploads[value["upload"]]
         origin = {"upload": upload.id, "file": upload.sources["names"][value["file"]], "sender": upload.sender}
-        return ReadingValue.model_validate({**value, **origin, "received_at": upload.received_at})
+        return ReadingValue.model_validate(
+            {**value, **origin, "received_at": upload.received_at, "reason": upload.receipt.get("reason")}
+        )
 
     return page_of([view(value) for value in shown.iter_rows(named=True)], values.height, query)

@@ -21,6 +21,7 @@ from poa.programmes.programmes import keep_until
 from poa.readings.changes import Changes, compare
 from poa.readings.frame import month_number, without_empty_columns
 from poa.readings.intake import Intake, SourceFile, read_upload
+from poa.readings.upload_warnings import WarningList, warning
 from poa.storage.archive import Stored
 from poa.storage.archive.base import json_bytes, parquet_bytes, sha256
 from poa.storage.paging import among
@@ -54,6 +55,7 @@ def receive_upload(
     *,
     cpa: str | None = None,
     dry_run: bool = False,
+    reason: str | None = None,
 ) -> UploadView:
     """`cpa` is the CPA of a file that does not name one. A map is saved for the CPAs that the upload holds."""
     with store.database.read() as session:
@@ -80,10 +82,12 @@ def receive_upload(
         if earlier := _standing_twin(session, programme, fingerprint):
             return _as_duplicate(earlier, receipt if earlier.sequence < programme.sequence else None, dry_run)
     if dry_run:
-        return UploadView(**dict(receipt), sender=who.name, received_at=now(), received=read.received, dry_run=True)
+        return UploadView(
+            **dict(receipt), sender=who.name, received_at=now(), received=read.received, reason=reason, dry_run=True
+        )
 
     upload = Upload(id=new_id(), programme_id=programme.id, fingerprint=fingerprint, sender=who.name)
-    upload.receipt = receipt.model_dump(mode="json")
+    upload.receipt = receipt.model_dump(mode="json") | {"reason": reason}
     parts = _archive(store, f"{programme.folder}/uploads/{upload.id}", until, upload, files, read)
     with store.database.write() as session:
         programme = find_programme(session, who, programme_code, Right.UPLOAD, lock=True)
@@ -145,7 +149,7 @@ def _as_duplicate(earlier: Upload, if_new: Receipt | None, dry_run: bool) -> Upl
     # Whoever sends an old file again may think that it undoes a later one.
     if if_new and (lost := values - if_new.unchanged):
         message = f"later uploads supersede {lost:,} of this file's values, and still do; withdraw them to go back"
-        view.warnings.insert(0, Problem(message))
+        view.warnings.insert(0, warning("duplicate", Problem(message)))
     return view
 
 
@@ -158,8 +162,10 @@ def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
         return compare(cpa_rows(store, programme, shard, own, programme.sequence), read.shards[shard], names)
 
     found = [changes_in(shard) for shard in read.shards]
-    warnings = list(dict.fromkeys([*intake.warnings, *(warning for each in found for warning in each.warnings)]))
-    unlisted = intake.unlisted_warnings + sum(each.unlisted_warnings for each in found)
+    warnings = WarningList()
+    for more in (intake.warned, *(each.warnings for each in found)):
+        warnings.merge(more)
+    warnings = warnings.shortened()
     return Receipt(
         rows=intake.readings.height,
         cpas=cpas.height,
@@ -168,8 +174,9 @@ def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
         **{name: sum(getattr(each, name) for each in found) for name in ("added", "changed", "unchanged", "replaced")},
         files=intake.files,
         changes=[ChangedValue.model_validate(change) for each in found for change in each.changes][:MAX_LISTED],
-        warnings=warnings[:MAX_LISTED],
-        unlisted_warnings=unlisted + max(0, len(warnings) - MAX_LISTED),
+        warnings=warnings.kept,
+        unlisted_warnings=warnings.unlisted,
+        unlisted_cpas={kind: sorted(codes) for kind, codes in warnings.unlisted_cpas.items() if codes},
     )
 
 
@@ -213,5 +220,7 @@ def _commit(
             saved = counted.model_dump_json(exclude={"cpa"}, exclude_defaults=True)
             session.execute(update(Cpa).where(among(Cpa.id, cpa_ids)).values(file_map=saved))
         details["map"] = file_map.model_dump(mode="json", exclude_defaults=True)
+    if reason := upload.receipt["reason"]:
+        details["reason"] = reason
     details |= {"sequence": upload.sequence, "files": [file.model_dump() for file in read.received]}
     record(session, who, programme, "upload.received", upload.id, details)

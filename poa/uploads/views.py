@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field, WithJsonSchema
 
-from poa.errors import Problem
 from poa.readings.file_report import FileReport
+from poa.readings.upload_warnings import Kind, UploadWarning
 from poa.storage.paging import View
 from poa.storage.tables.uploads import Upload
 
@@ -49,8 +49,11 @@ class Counts(View):
 class Receipt(Counts):
     files: list[FileReport] = Field(description="How each table and column was understood.")
     changes: list[ChangedValue] = Field(description="The first of the values that are changed or replaced.")
-    warnings: list[Problem]
+    warnings: list[UploadWarning]
     unlisted_warnings: int
+    unlisted_cpas: dict[Kind, list[str]] = Field(
+        default_factory=dict, description="By kind, the CPAs of the warnings that are not listed."
+    )
 
 
 class Arrival(View):
@@ -59,6 +62,7 @@ class Arrival(View):
     sender: str
     received_at: datetime
     received: list[ReceivedFile]
+    reason: str | None = Field(default=None, description="Why it was sent, such as what it corrects.")
     withdrawal: WithdrawalView | None = None
 
 
@@ -72,5 +76,5 @@ class UploadView(Receipt, Arrival):
 
 
 def stored_fields(upload: Upload) -> dict[str, object]:
-    arrival = {name: getattr(upload, name) for name in Arrival.model_fields if name != "received"}
+    arrival = {name: getattr(upload, name) for name in Arrival.model_fields if name not in ("received", "reason")}
     return {**upload.receipt, **arrival, "received": upload.sources["received"]}

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from api.console.drafts import MAX_FILE_BYTES, Draft, column_keys, options_of, seal, sent_draft
 from api.console.pages.cpas import types_of
-from api.console.routing import PROGRAMME, action, asked, go, page
+from api.console.routing import PROGRAMME, action, asked, go, page, typed
 from api.downloads import download
 from api.statuses import status_of
 from poa.access.policy import Caller, Right
@@ -58,7 +58,8 @@ def send(store: Store, who: Caller, code: str) -> ResponseReturnValue:
         g.refusal = refusal
         return _review(store, who, code, draft, _understood(refusal, receive)), status_of(refusal)
     if "confirm" in request.form and request.form["confirm"] == seal(preview, file_map):
-        upload = receive(file_map)
+        said = typed("reason")
+        upload = receive(file_map, reason=parse(WithReason, said).reason if said else None)
         flash("This file was stored before, so nothing changed." if upload.duplicate else "The readings are stored.")
         return go("upload", upload_id=upload.id)
     shown = _review(store, who, code, draft, preview.files, preview, file_map)

@@ -9,7 +9,7 @@ from api.statuses import status_of
 from poa.access.policy import Caller, Right
 from poa.errors import Refused
 from poa.files.file_map import FileMap, parse_map
-from poa.portfolio.fields import Code, Line
+from poa.portfolio.fields import Code, Line, Reason, parse
 from poa.portfolio.specs import WithReason
 from poa.storage.paging import Page
 from poa.store import Store
@@ -21,13 +21,14 @@ from poa.uploads.views import UploadSummary, UploadView
 
 _UPLOADS = "/programmes/<code>/uploads"
 _MAP = {"type": "string", "description": "A map in YAML or JSON, as a file or as text. It is saved for the CPAs."}
-_TAKES = {**multipart(map=_MAP), CSV: BINARY, "application/octet-stream": BINARY}
+_TAKES = {**multipart(map=_MAP, reason={"type": "string"}), CSV: BINARY, "application/octet-stream": BINARY}
 
 
 class NewUpload(Formatted):
     dry_run: bool = Field(default=False, description="Show what would happen, and store nothing.")
     cpa: Code | None = Field(default=None, description="The CPA of a file that has no `cpa` column.")
     name: Line = Field(default="upload", description="The name of a file that is sent as the whole body.")
+    reason: Reason | None = Field(default=None, description="Why it is sent, such as what it corrects.")
 
 
 def _sent_map() -> FileMap | None:
@@ -46,8 +47,12 @@ def upload_readings(store: Store, who: Caller, code: str, query: NewUpload) -> R
     the answer is the list of problems, or of warnings.
     """
     try:
-        files = sent_files(file_name(query.name, "upload"), other_parts=["map"])
-        upload = receive_upload(store, who, code, files, _sent_map(), cpa=query.cpa, dry_run=query.dry_run)
+        files = sent_files(file_name(query.name, "upload"), other_parts=["map", "reason"])
+        said = request.form.get("reason") if request.mimetype == "multipart/form-data" else None
+        reason = parse(WithReason, {"reason": said}).reason if said else query.reason
+        upload = receive_upload(
+            store, who, code, files, _sent_map(), cpa=query.cpa, dry_run=query.dry_run, reason=reason
+        )
     except Refused as refused:
         if query.format == "json":
             raise

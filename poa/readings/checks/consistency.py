@@ -15,6 +15,7 @@ from poa.files.problem_list import ProblemList
 from poa.readings.file_report import FileReport
 from poa.readings.frame import DAY, MONTH, reading_names, runs_of, start_of
 from poa.readings.times.steps import describe_step
+from poa.readings.upload_warnings import WarningList
 
 _KEY = ("cpa", "time", "step")
 _ROUNDING = 1e-9
@@ -43,7 +44,7 @@ def _other(row: _Row, files: Sequence[FileReport]) -> str:
 
 
 def drop_duplicates(
-    readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList, warnings: ProblemList
+    readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList, warnings: WarningList
 ) -> pl.DataFrame:
     """Keeps the first of equal values for one CPA, time and reading, and refuses unequal ones."""
     if _is_in_order(readings):
@@ -66,7 +67,8 @@ def drop_duplicates(
         row = _paired(readings, pair)
         return at(row, files, f"is a duplicate of {_other(row, files)}, and counts once")
 
-    warnings.add_rows(originals.to_frame("other").with_row_index("position").drop_nulls(), describe)
+    pairs = readings.select("cpa", "time", other=originals).with_row_index("position").drop_nulls("other")
+    warnings.add_rows("duplicate", pairs, describe)
     return readings.filter(pl.any_horizontal(pl.col(names).is_not_null()))
 
 

@@ -7,6 +7,7 @@ import polars as pl
 from cpa_types.catalog import READINGS
 from cpa_types.plausibility import CROSS_CHECKS, CrossCheck
 from poa.readings.frame import KEYS, MONTH, reading_names, start_of
+from poa.readings.upload_warnings import months_of
 
 CHECKED = frozenset(name for check in CROSS_CHECKS for name in inspect.signature(check).parameters)
 _PLACE = ("cpa", "time", "file", "row")
@@ -40,7 +41,12 @@ def first_breaches(found: pl.DataFrame, check: CrossCheck) -> pl.DataFrame:
     """One for each CPA, with its `message`."""
     if found.is_empty():
         return found
-    firsts = found.group_by("cpa", maintain_order=True).agg(pl.col("time", "file", "row").first(), more=pl.len() - 1)
+    firsts = found.group_by("cpa", maintain_order=True).agg(
+        pl.col("time", "file", "row").first(), months_of(pl.col("time")), more=pl.len() - 1
+    )
     more = pl.when(pl.col("more") > 0).then(pl.format(" and {} more months", "more")).otherwise(pl.lit(""))
     month = pl.col("time").dt.strftime("%Y-%m")
-    return firsts.with_columns(message=pl.format("{}, in {}{}", pl.lit(CROSS_CHECKS[check]), month, more))
+    names = [name for name, each in inspect.signature(check).parameters.items() if each.default is each.empty]
+    return firsts.with_columns(
+        readings=pl.lit(names), message=pl.format("{}, in {}{}", pl.lit(CROSS_CHECKS[check]), month, more)
+    )

@@ -7,6 +7,7 @@ import polars as pl
 from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
 from poa.readings.frame import reading_names
+from poa.readings.upload_warnings import months_of
 
 FACTOR = 5
 """Far is more than this many times the median, or less than the median divided by it. Zeros are left out."""
@@ -49,7 +50,7 @@ def _far(readings: pl.DataFrame, history: pl.DataFrame, name: str, cpas: pl.Seri
     value, median = pl.col("value"), pl.col("median")
 
     def positive(rows: pl.DataFrame) -> pl.DataFrame:
-        rows = rows.select(*_GROUP, "file", "row", value=name)
+        rows = rows.select(*_GROUP, "time", "file", "row", value=name)
         return rows.filter(value > 0, True if cpas is None else pl.col("cpa").is_in(cpas.implode()))
 
     values = positive(readings)
@@ -59,6 +60,6 @@ def _far(readings: pl.DataFrame, history: pl.DataFrame, name: str, cpas: pl.Seri
         (value > FACTOR * median) | (value * FACTOR < median)
     )
     firsts = far.group_by("cpa", maintain_order=True).agg(
-        pl.col("file", "row", "value", "median").first(), count=pl.len()
+        pl.col("file", "row", "value", "median").first(), months_of(pl.col("time")), count=pl.len()
     )
     return firsts.with_columns(reading=pl.lit(name))

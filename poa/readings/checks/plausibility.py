@@ -5,32 +5,35 @@ from collections.abc import Sequence
 import polars as pl
 
 from cpa_types.plausibility import CROSS_CHECKS
-from poa.files.problem_list import ProblemList
 from poa.readings.checks.consistency import at
 from poa.readings.checks.cross_checks import breaches, by_month, first_breaches
 from poa.readings.checks.outliers import describe_outlier, outliers
 from poa.readings.file_report import FileReport
 from poa.readings.frame import MONTH, start_of
+from poa.readings.upload_warnings import WarningList
 
 
-def warn_of_implausible(readings: pl.DataFrame, files: Sequence[FileReport], warnings: ProblemList) -> None:
+def warn_of_implausible(readings: pl.DataFrame, files: Sequence[FileReport], warnings: WarningList) -> None:
     has_finer = any(file.step != MONTH for file in files)
     months = by_month(readings) if has_finer or len(files) > 1 else readings
     for check in CROSS_CHECKS:
         firsts = first_breaches(breaches(months, check), check)
-        warnings.add_rows(firsts, lambda row: at(row, files, row["message"]))
-    warnings.add_rows(outliers(readings, readings), lambda row: at(row, files, describe_outlier(row), row["reading"]))
+        warnings.add_rows("cross_check", firsts, lambda row: at(row, files, row["message"]))
+    warnings.add_rows(
+        "outlier", outliers(readings, readings), lambda row: at(row, files, describe_outlier(row), row["reading"])
+    )
     if has_finer:
         _few_days(readings, files, warnings)
 
 
-def _few_days(readings: pl.DataFrame, files: Sequence[FileReport], warnings: ProblemList) -> None:
+def _few_days(readings: pl.DataFrame, files: Sequence[FileReport], warnings: WarningList) -> None:
     finer = readings.select("cpa", "time", "step", "file", "row").filter(pl.col("step") != MONTH)
     months = finer.with_columns(day=pl.col("time").dt.day()).group_by("cpa", start_of(MONTH), maintain_order=True)
     days = months.agg(pl.col("file", "row").first(), days=pl.col("day").n_unique()).with_columns(
         length=pl.col("time").dt.days_in_month()
     )
     warnings.add_rows(
+        "few_days",
         days.filter(pl.col("days") * 2 < pl.col("length")),
         lambda row: at(
             row,

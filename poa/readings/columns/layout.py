@@ -12,6 +12,7 @@ from poa.files.sources import pick_table
 from poa.files.table import Row, Table
 from poa.readings.columns.headers import Quantity, header_key, nearest_name, understand, unit_in_brackets
 from poa.readings.columns.units import is_unit
+from poa.readings.upload_warnings import UploadWarning, warning
 
 _NUMBER = re.compile(r"[-+]?[\d.,' \u00a0\u202f]*\d[\d.,]*([eE][-+]?\d+)? ?%?")
 _DATE = re.compile(r"\d[-/.]\d|[A-Za-z]{3}[-/ ]\d\d")
@@ -52,7 +53,7 @@ class Layout:
     """The key columns that are used."""
     quantities: list[tuple[Column, Quantity]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
+    warnings: list[UploadWarning] = field(default_factory=list)
 
     @property
     def time_column(self) -> Column | None:
@@ -83,7 +84,8 @@ def find_layout(tables: list[Table], file_map: FileMap, cpa_is_given: bool) -> L
     unread = [other.sheet for other in tables if other.sheet != table.sheet and _may_hold_readings(other, file_map)]
     if unread := [*unread, *(f"{name} (hidden)" for name in table.hidden_sheets)]:
         message = f"only the sheet {table.sheet} was read, and not {', '.join(map(str, unread))}"
-        layout.warnings.append(layout.problem(f"{message}; to read another, name it with `sheet` in a map"))
+        problem = layout.problem(f"{message}; to read another, name it with `sheet` in a map")
+        layout.warnings.append(warning("unread_sheet", problem))
     return layout
 
 

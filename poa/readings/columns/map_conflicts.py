@@ -7,6 +7,7 @@ from poa.files.problem_list import ProblemList, quoted
 from poa.readings.columns.headers import Quantity, header_key, stem_of, understand, unit_in_brackets
 from poa.readings.columns.layout import Column, Layout
 from poa.readings.columns.units import Unit, parse_unit
+from poa.readings.upload_warnings import WarningList
 
 
 def positions_fit(layout: Layout, file_map: FileMap) -> bool:
@@ -22,14 +23,15 @@ def check_positions(layout: Layout, file_map: FileMap) -> None:
         layout.fault("its header row is not the map's `headers`, so the map's positions may mean other columns")
 
 
-def check_units(layout: Layout, file_map: FileMap, step: int, problems: ProblemList, warnings: ProblemList) -> None:
+def check_units(layout: Layout, file_map: FileMap, step: int, problems: ProblemList, warnings: WarningList) -> None:
     for column, quantity in layout.quantities:
         if not column.mapped or not (own := _other_unit(column, quantity, step)):
             continue
         conflict = f"its header says {quoted(own)}, but the map says {quantity.unit_text}"
         # Only an entry that names the header and spells a unit out shows that its writer saw both.
         if column.position not in file_map.by_position and unit_in_brackets(column.target):
-            warnings.add(layout.problem(f"{conflict}, which was used", layout.header_row, column))
+            used = layout.problem(f"{conflict}, which was used", layout.header_row, column)
+            warnings.add("unit_overruled", used, [quantity.name])
         else:
             overruling = f'"{column.label}" to "{stem_of(quantity.reading)} ({quantity.unit_text})"'
             message = f"{conflict}; make them agree or, if the header is wrong, map {overruling}"

@@ -30,7 +30,7 @@ def read_with_saved_map(source: SourceFile, saved: Mapping[str, FileMap], contex
     outcome = read_file(source, fit.map, context, is_saved=True)
     if fit.map.cpa and not (context.default_cpa or context.codes.only):
         outcome.warnings.add(
-            Problem(f"names no CPA, and was taken for {fit.owner}, whose saved map fits it", source.name)
+            "saved_map", Problem(f"names no CPA, and was taken for {fit.owner}, whose saved map fits it", source.name)
         )
     return outcome
 
