@@ -174,12 +174,6 @@ def test_what_is_granted_is_allowed(walk, every_route):
     assert wrong == []
 
 
-def test_a_strangers_run_cannot_be_read_by_comparing_with_it(walk):
-    path = f"/runs/{walk.own['run_id']}/comparison?with={walk.strangers['run_id']}"
-    for form in ("json", "csv"):
-        walk.service.client("manager", programmes=["p"]).get(f"{path}&format={form}", expect=404)
-
-
 def test_a_verifier_may_start_a_preview_but_no_run_for_issuance(walk):
     verifier = walk.service.client("verifier", programmes=["p"])
     verifier.post("/programmes/p/runs", {"kind": "issuance", "through": "2015-01"}, expect=403)

@@ -46,10 +46,6 @@ def test_the_docs_page_loads_nothing_from_outside(server):
     assert "validatorUrl: null" in server.send("GET", "/docs/start.js").text
 
 
-def test_health_needs_no_token(server):
-    assert server.send("GET", "/health").json == {"status": "ok", "database": True, "archive": True}
-
-
 def test_the_manual_lists_every_route(server):
     listed, prefix = [], ""
     for line in MANUAL.read_text().splitlines():

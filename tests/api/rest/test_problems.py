@@ -51,6 +51,7 @@ def test_an_error_names_its_field(manager, method, path, body, field):
         ("POST", "/programmes/p/cpas?dry_run=true", {"json": {}}, 422, "dry_run"),
         ("GET", "/programmes/p%00", {}, 422, "control characters"),
         ("GET", f"/programmes/p/inclusions/{10**30}", {}, 404, "no inclusion"),
+        ("GET", "/tokens", {}, 403, "may not"),
         ("GET", "/nowhere", {}, 404, "not found"),
         ("DELETE", "/programmes/p", {}, 405, "not allowed"),
     ],

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import permutations, product
 
 import pytest
 
@@ -29,22 +30,15 @@ def test_each_answer_has_its_media_type(service, run):
     assert answers[1].headers["Content-Disposition"] == f"attachment; filename={run}-a.xlsx"
 
 
-def test_operators_and_other_programmes_are_kept_out(service, run, foreign_run):
+def test_a_pack_is_not_found_under_another_run(service, run, foreign_run):
     pack = service.manager.post(f"/runs/{run}/packs")["id"]
-    outsiders = {
-        403: service.client("operator", programmes=["p"], cpas=["a"]),
-        404: service.client("manager", "of q", programmes=["q"]),
-    }
 
-    for status, client in outsiders.items():
-        for path in (*PATHS, f"packs/{pack}", f"packs/{pack}/file"):
-            assert client.get(f"/runs/{run}/{path.format(run=run)}", expect=status)["status"] == status
-        assert client.post(f"/runs/{run}/packs", expect=status)["status"] == status
-    assert "has no pack" in outsiders[404].get(f"/runs/{foreign_run}/packs/{pack}", expect=404)["detail"]
+    assert "has no pack" in service.admin.get(f"/runs/{foreign_run}/packs/{pack}", expect=404)["detail"]
 
 
 def test_both_runs_must_be_granted_and_of_one_programme(service, run, foreign_run):
-    for path in (f"/runs/{run}/comparison?with={foreign_run}", f"/runs/{foreign_run}/comparison?with={run}&format=csv"):
+    for (new, old), form in product(permutations((run, foreign_run)), ("json", "csv")):
+        path = f"/runs/{new}/comparison?with={old}&format={form}"
         assert "that this token is granted" in service.manager.get(path, expect=404)["detail"]
         assert "different programmes" in service.admin.get(path, expect=422)["detail"]
 

@@ -172,10 +172,10 @@ def test_an_excluded_cpa_is_covered_for_corrections_only(service):
         service.manager.post(f"/programmes/p/cpas/{code}/exclusion", {"reason": "Wrongly included"})
     service.manager.upload(readings(a={"2015-01": 90}))
 
-    assert due(service, service.verified("2015-02")) == [
-        ("a", 2015, "correction", -10, 0),
-        ("b", 2015, "period", 100, 100),
-    ]
+    run = service.manager.run("2015-02", "issuance")
+
+    assert due(service, run["id"]) == [("a", 2015, "correction", -10, 0), ("b", 2015, "period", 100, 100)]
+    assert run["summary"]["credits"] == 100
 
 
 def test_gaps_hold_a_cpa_back_unless_the_gap_rule_is_applied(service):

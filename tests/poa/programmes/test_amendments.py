@@ -104,16 +104,6 @@ def test_exclusion_needs_a_reason_and_is_final(manager):
     manager.patch(A, {"version": 3, "status": "included"}, expect=422)
 
 
-def test_an_excluded_cpa_is_covered_for_corrections_only(service, manager):
-    manager.upload(readings(a={"2015-01": 10.5}))
-    service.issue("2015-01")
-    manager.post(f"{A}/exclusion", {"reason": "Closed"})
-    manager.upload(readings(a={"2015-01": 7.5, "2015-02": 500}))
-    run = manager.run("2015-02", "issuance")
-    assert sum(line["ER"] for line in manager.items(f"/runs/{run['id']}/due")) == pytest.approx(-3)
-    assert run["summary"]["credits"] == 0
-
-
 def test_evidence_is_archived_and_cited_by_its_sum(service, manager):
     data, digest = b"%PDF-certificate", hashlib.sha256(b"%PDF-certificate").hexdigest()
     statement = {"criterion": "meter_calibration", "files": [digest], "valid_from": "2015-01-01"}
