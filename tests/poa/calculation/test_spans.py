@@ -82,6 +82,11 @@ def test_the_month_of_a_renewal_is_split_by_share_and_year_y_restarts():
     ]
 
 
+def test_a_renewal_starts_a_new_year_y_in_the_middle_of_a_calendar_year():
+    years = renewed(DIGESTER.set(year_start_month=1), *[{}] * 14, start="2015-07-01").years
+    assert [year["from"] for year in years] == ["2015-07", "2016-01", "2016-07"]
+
+
 def test_daily_rows_fall_on_their_own_side_of_a_renewal():
     renewal = {"crediting_years": 1, "parameters": {"cod_out_t": 400}}
     site = DIGESTER.site(start=MID_APRIL, years=1, renewals=[renewal])
