@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from statistics import fmean
 
-from cpa_types.eligibility.criterion import FieldTest, Verdict, worst
+from cpa_types.eligibility.criterion import FieldTest, OneOf, Verdict, worst
 from cpa_types.engine.methodology import Methodology
 from cpa_types.engine.parameter import Cited
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.scope import Scope
 from poa.calculation.site import Span
+from poa.countries import country_key
 from poa.eligibility.candidate import Candidate
 from poa.portfolio.criteria import DESIGN
 
@@ -26,12 +27,12 @@ def is_fact(field: str, of: Methodology) -> bool:
 def judge_field(test: FieldTest, candidate: Candidate, estimates: Mapping[str, float]) -> Verdict:
     """A parameter must pass with each value that it takes in the crediting periods."""
     of = candidate.cpa_type.methodology
-    verdicts = [_judged(test, value, of) for value in _values(test.field, candidate, estimates)]
+    verdicts = [_judged(test, value, of) for value in _values(test, candidate, estimates)]
     return verdicts[0] if len(verdicts) == 1 else worst(verdicts)
 
 
 def fails_field(test: FieldTest, candidate: Candidate, estimates: Mapping[str, float]) -> bool:
-    for value in _values(test.field, candidate, estimates):  # noqa: SIM110 (a generator doubles the time)
+    for value in _values(test, candidate, estimates):  # noqa: SIM110 (a generator doubles the time)
         if value is not None and test.admits(value) is False:
             return True
     return False
@@ -47,10 +48,12 @@ def _judged(test: FieldTest, value: object, of: Methodology) -> Verdict:
     return Verdict("open", "", f"needs {name}, which must be {test.demand}")
 
 
-def _values(field: str, candidate: Candidate, estimates: Mapping[str, float]) -> list[object]:
-    cpa, of = candidate.cpa, candidate.cpa_type.methodology
+def _values(test: FieldTest, candidate: Candidate, estimates: Mapping[str, float]) -> list[object]:
+    field, cpa, of = test.field, candidate.cpa, candidate.cpa_type.methodology
     if field == ESTIMATE:
         return [estimates.get(cpa.code)]
+    if field == "country" and cpa.country and isinstance(test, OneOf):  # as the criterion spells it
+        return [next((each for each in test.values if country_key(str(each)) == country_key(cpa.country)), cpa.country)]
     if field in CPA_FIELDS:
         return [getattr(cpa, field)]
     if family_of(field) in of.parameter:

@@ -75,6 +75,13 @@ def test_one_fault_fails_one_criterion(kind, fields, criterion, candidate, statu
     assert [name for name, status in statuses(candidate(kind, **fields)).items() if status == "fail"] == [criterion]
 
 
+@pytest.mark.parametrize(("country", "status"), [("Thailand", "pass"), ("KHM", "pass"), ("Viet Nam", "fail")])
+def test_a_country_matches_however_it_is_spelt(country, status, candidate, statuses):
+    own = {"id": "region", "field": "country", "values": ["TH", "Cambodia"]}
+    found = statuses(candidate(country=country, criteria=[own]))
+    assert (found["host_country"], found["region"]) == (status, status)
+
+
 def test_a_row_has_the_value_found_and_the_source(candidate, rows):
     change = {"from_month": "2018-01", "reason": "survey", "parameters": {"depth_m": 0.5}}
     assert rows(candidate(parameters={"depth_m": 3}, changes=[change]))["lagoon_depth"] == {
