@@ -43,7 +43,10 @@ def register(app: APIFlask) -> None:
 
 
 def _complete(spec: Any) -> Any:
-    """APIFlask gives paths, summaries and security. Schemas are added in one pass, so that models are shared."""
+    """APIFlask gives paths, summaries and security. Schemas are added here, in one pass, so that models are shared.
+
+    Its own `input` and `output` copy a nested model for each parent, and give a generic one an invalid name.
+    """
     used: list[tuple[type[BaseModel], _Mode]] = [(ProblemDetails, "serialization")]
     for each in OPERATIONS.values():
         taken = (each.body, *(part for schema in each.takes.values() for part in _alternatives(schema)))
