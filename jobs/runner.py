@@ -8,10 +8,12 @@ from functools import partial
 
 from jobs.tasks import work_one
 from poa.errors import Unavailable
+from poa.issuance.records import STALE_DRAFT, abandon_drafts
 from poa.issuance.seals import seal_latest
 from poa.months import now
 from poa.runs.queue import waiting
 from poa.runs.scheduling.scheduler import start_due_runs
+from poa.storage.journal.outbox import archive_changes
 from poa.store import Store
 
 log = logging.getLogger(__name__)
@@ -31,6 +33,8 @@ class Runner:
 
     def start(self) -> None:
         self._loop("seals", partial(seal_latest, self.store, set()), _SEAL_SECONDS)
+        self._loop("changes", partial(archive_changes, self.store.database, self.store.archive), _CALL_SECONDS)
+        self._loop("drafts", partial(abandon_drafts, self.store, STALE_DRAFT), _SEAL_SECONDS)
         self._loop("scheduler", self._schedule, POLL_SECONDS)
         if url := self.store.settings.broker_url:
             from jobs.celery_app import call_workers, make_app

@@ -2,10 +2,11 @@
 
 import logging
 import secrets
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-
-from sqlalchemy import text
 
 from poa.errors import Unavailable
 from poa.months import now
@@ -13,6 +14,8 @@ from poa.settings import Settings, load_settings
 from poa.storage.archive import Archive, open_archive
 from poa.storage.archive.folder import FolderArchive
 from poa.storage.connection import Database
+from poa.storage.journal.outbox import archive_if_possible
+from poa.storage.marker import Marker
 
 log = logging.getLogger(__name__)
 
@@ -47,9 +50,15 @@ def open_store(settings: Settings | None = None) -> Store:
         _make_folder(folder, mode=0o700)
     database = Database(settings.database_url or folder / "poa.sqlite")
     database.migrate()
+    marker = Marker(database, copy(archive))
+    archive.guard = marker.require
+    database.on_change = partial(archive_if_possible, database, archive)
     # Once it has been used, a folder that is not there has been lost or not mounted, and an empty one would hide that.
-    if isinstance(archive, FolderArchive) and not _has_uploads(database):
+    if isinstance(archive, FolderArchive) and marker.is_unused:
         _make_folder(archive.root)
+    if not marker.is_tied:
+        with suppress(Unavailable):  # its first use tries again, and says why not
+            marker.require()
     return Store(settings, database, archive)
 
 
@@ -58,11 +67,6 @@ def _make_folder(folder: Path, mode: int = 0o777) -> None:
         folder.mkdir(parents=True, exist_ok=True, mode=mode)
     except OSError as error:
         raise Unavailable(f"the folder {folder} cannot be made: {error.strerror}") from None
-
-
-def _has_uploads(database: Database) -> bool:
-    with database.read() as session:
-        return session.scalar(text("SELECT 1 FROM uploads LIMIT 1")) is not None
 
 
 def new_id() -> str:

@@ -2,11 +2,15 @@
 
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from api.cli.options import INPUT_FILE
 from poa.errors import Damaged
+
+if TYPE_CHECKING:
+    from poa.issuance.archive_check import Inspection
 
 DAMAGED, ENGINE_CHANGED, LEDGER_BEHIND = 3, 4, 5
 
@@ -56,8 +60,8 @@ def replay(place: str) -> None:
 def check_archive() -> None:
     """Check every object that the database names against its sum.
 
-    The exit status is 3 if any is missing or damaged, and 5 if the archive has, or may have, an issuance that the
-    database lacks.
+    The exit status is 3 if any is missing or damaged, and 5 if the archive has, or may have, an issuance or a
+    change that the database lacks.
     """
     from poa.issuance.archive_check import inspect_archive
     from poa.store import open_store
@@ -69,28 +73,42 @@ def check_archive() -> None:
     if found.damage:
         raise _failure(DAMAGED, "the archive is damaged:", Damaged(found.damage))
     click.echo(f"{found.checked:,} objects match their sums.")
-    if lost := [f"issuance {number} of {programme}" for programme, number in found.lost_issuances]:
-        heading = "the database lacks these issuances; restore a later backup, or run `poa recover-ledger`:"
-        raise _failure(LEDGER_BEHIND, heading, "\n".join(lost))
-    if found.doubtful_records:
-        heading = (
-            "the ledger ends before these records. They have no seal, so most likely their issuance never completed:"
-        )
-        raise _failure(LEDGER_BEHIND, heading, "\n".join(found.doubtful_records))
+    _require_caught_up(found)
+
+
+def _require_caught_up(found: "Inspection") -> None:
+    lacking = [
+        *(f"issuance {number} of {programme}" for programme, number in found.lost_issuances),
+        *(f"an issuance with no seal: {key}" for key in found.doubtful_records),
+        *(f"a change: {key}" for key in found.lost_changes),
+    ]
+    if lacking:
+        heading = "the database lacks these; restore a later backup, or run `poa recover-ledger PROGRAMME`:"
+        raise _failure(LEDGER_BEHIND, heading, "\n".join(lacking))
 
 
 @click.command("recover-ledger")
 @click.argument("programme")
-def recover_ledger(programme: str) -> None:
-    """Enter the issuances that the archive has and a restored database lacks."""
+@click.option("--enter", metavar="RECORD", help="Enter this issuance, which has no seal: its credits did go out.")
+@click.option("--dismiss", metavar="RECORD", help="Go on without this record, for good. It needs --reason.")
+@click.option("--reason", help="Why the record is dismissed. It is kept in the archive and the audit trail.")
+def recover_ledger(programme: str, enter: str | None, dismiss: str | None, reason: str | None) -> None:
+    """Enter the changes and issuances that the archive has and a restored database lacks.
+
+    It stops at a record that needs a person, and says what to do. Run it again after that.
+    """
     from poa.access.policy import COMMAND_LINE
-    from poa.issuance import recovery
+    from poa.recovery import catching_up
     from poa.store import open_store
 
+    if bool(dismiss) != bool(reason and reason.strip()):
+        raise click.UsageError("--dismiss and --reason go together")
     with closing(open_store()) as store:
-        for issuance in recovery.recover_ledger(store, COMMAND_LINE, programme):
-            click.echo(f"Entered issuance {issuance.number}: {issuance.credits:,} credits.")
-    click.echo("The ledger has every issuance that the archive has.")
+        if dismiss and reason:
+            click.echo(catching_up.dismiss(store, COMMAND_LINE, programme, dismiss, reason))
+        for step in catching_up.catch_up(store, COMMAND_LINE, programme, enter):
+            click.echo(step)
+    click.echo("The ledger has every issuance that the archive has, and the database has every change.")
 
 
 COMMANDS = (import_, replay, check_archive, recover_ledger)

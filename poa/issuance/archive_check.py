@@ -1,6 +1,5 @@
 """Checks the archive against the database, as after restoring a backup."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,17 +7,17 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from poa.errors import Damaged, Problem
+from poa.issuance.records import VOID, Unknown, read_record, unknown_among
 from poa.issuance.seals import seal_bytes, seal_key, seals_among
 from poa.runs.archived.run import Shard
 from poa.runs.finishing import SHARD
 from poa.storage.archive import Stored
 from poa.storage.tables.issuance import Issuance
 from poa.storage.tables.programmes import Evidence, Programme
+from poa.storage.tables.records import ChangeRecord
 from poa.storage.tables.runs import Run, Task
 from poa.storage.tables.uploads import Snapshot, Upload, UploadPart
 from poa.store import Store
-
-_RECORD = re.compile(r"programmes/([^/]+)/issuances/([0-9]+)-")
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,8 @@ class Inspection:
     lost_issuances: list[tuple[str, int]]
     """The programme and number of each that is sealed, and not in the database."""
     doubtful_records: list[str]
-    """Records with no seal, numbered after their programme's last issuance."""
+    """Records with no seal that the database does not know, numbered after their programme's last issuance."""
+    lost_changes: list[str]
 
 
 def inspect_archive(store: Store) -> Inspection:
@@ -38,7 +38,9 @@ def inspect_archive(store: Store) -> Inspection:
     with store.database.read() as session:
         named, spare = list(_named(session)), set(_spare(session))
         chains = session.execute(select(Programme, Issuance).join(Issuance)).all()
-        numbered = {(programme.key, issuance.number) for programme, issuance in chains}
+        unknown = [unknown_among(session, programme, keys) for programme in session.scalars(select(Programme)).all()]
+        changes = dict(session.execute(select(ChangeRecord.key, ChangeRecord.waiting)).all())
+        registered = set(session.scalars(select(Programme.key)))
         seals = {seal_key(programme, issuance.number): seal_bytes(issuance) for programme, issuance in chains}
     damage = [
         Problem(f"{store.archive.url(key)} is not the seal of the database's issuance")
@@ -50,12 +52,17 @@ def inspect_archive(store: Store) -> Inspection:
             store.archive.get(stored)
         except Damaged as damaged:
             damage += damaged.problems
-    known = spare | seals.keys() | {stored["key"] for stored in named}
-    orphans = [key for key in keys if key not in known]
-    lost = seals_among(orphans)
-    numbered.update(lost)
-    doubtful = [key for key in orphans if (found := _RECORD.match(key)) and (found[1], int(found[2])) not in numbered]
-    return Inspection(len(named), damage, orphans, lost, doubtful)
+    archived_changes = [key for key, waiting in changes.items() if not waiting]
+    for key in archived_changes:
+        try:
+            read_record(store.archive, key)
+        except Damaged as damaged:
+            damage += damaged.problems
+    known = spare | seals.keys() | changes.keys() | {stored["key"] for stored in named}
+    orphans = [key for key in keys if key not in known and not key.endswith(VOID)]
+    unknown += [Unknown.among(key for key in keys if key.split("/")[1] not in registered)]
+    doubtful, lost_changes = ([key for each in unknown for key in getattr(each, n)] for n in ("issuances", "changes"))
+    return Inspection(len(named) + len(archived_changes), damage, orphans, seals_among(orphans), doubtful, lost_changes)
 
 
 def _named(session: Session) -> Iterator[Stored]:

@@ -1,15 +1,20 @@
 """Adds a link to a programme's chain of issuances: its record in the archive first, and then its rows."""
 
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import insert, select
+from sqlalchemy import func, insert, select
 from sqlalchemy.orm import Session
 
 from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_programme
+from poa.errors import PoaError
+from poa.issuance.records import abandon, note_record
 from poa.months import month_text, now, today
 from poa.storage.archive import Stored
 from poa.storage.archive.base import FORMAT_VERSION, json_bytes, sha256
@@ -17,6 +22,7 @@ from poa.storage.paging import Page, Paging, View, page
 from poa.storage.tables.base import Json
 from poa.storage.tables.issuance import Issuance, LedgerEntry, Settlement
 from poa.storage.tables.programmes import Programme
+from poa.storage.tables.records import IssuanceRecord
 from poa.storage.tables.runs import Run
 from poa.store import Store
 
@@ -34,12 +40,27 @@ class IssuanceView(View):
     record_sha256: str
     issued_by: str
     issued_at: datetime
+    sealed: bool = Field(
+        description="Whether the archive is known to have its seal. If not, the issuance stands, and servers try again."
+    )
 
 
 def view_of(store: Store, issuance: Issuance) -> IssuanceView:
+    with store.database.read() as session:
+        return _view(store, issuance, _last_known_seal(session, issuance.programme_id))
+
+
+def _last_known_seal(session: Session, programme_id: int) -> int:
+    """No issuance is made before the one that it follows is sealed."""
+    last = select(func.max(Issuance.number)).filter_by(programme_id=programme_id)
+    sealed = select(func.max(IssuanceRecord.number)).filter_by(programme_id=programme_id, state="sealed")
+    return max((session.scalar(last) or 0) - 1, session.scalar(sealed) or 0)
+
+
+def _view(store: Store, issuance: Issuance, last_seal: int) -> IssuanceView:
     own = {name: getattr(issuance, name) for name in IssuanceView.model_fields if hasattr(Issuance, name)}
     place = {"record": store.archive.url(issuance.record["key"]), "record_sha256": issuance.record["sha256"]}
-    return IssuanceView.model_validate(own | place)
+    return IssuanceView.model_validate(own | place | {"sealed": issuance.number <= last_seal})
 
 
 def last_issuance(session: Session, programme: Programme) -> Issuance | None:
@@ -52,7 +73,8 @@ def list_issuances(store: Store, who: Caller, programme_code: str, paging: Pagin
     with store.database.read() as session:
         programme = find_programme(session, who, programme_code, Right.READ)
         chain = select(Issuance).filter_by(programme_id=programme.id).order_by(Issuance.number)
-        return page(session, chain, paging, lambda issuance: view_of(store, issuance))
+        last_seal = _last_known_seal(session, programme.id)
+        return page(session, chain, paging, lambda issuance: _view(store, issuance, last_seal))
 
 
 @dataclass
@@ -90,9 +112,26 @@ class Draft:
     def total(self, name: str) -> int:
         return sum(entry[name] for entry in self.entries)
 
-    def archive(self, store: Store, who: Caller, keep_until: date) -> Stored:
-        """Named by its own sum, so that a record left by a crash blocks nothing."""
+    @contextmanager
+    def archived(self, store: Store, who: Caller, keep_until: date) -> Iterator[Stored]:
+        """Commit within it. A record that is not committed by its end is abandoned."""
+        stored = self.archive(store, who, keep_until)
+        try:
+            yield stored
+        finally:
+            with suppress(PoaError):  # every server does it later
+                abandon(store, stored["key"])
 
+    def archive(self, store: Store, who: Caller, keep_until: date) -> Stored:
+        """The database hears of the record first, so that one left by a crash blocks nothing."""
+        data = self._record(who)
+        key = f"{self.programme.folder}/issuances/{self.number:06}-{sha256(data)[:16]}.json"
+        with store.database.write() as session:
+            place = {"key": key, "programme_id": self.programme.id, "number": self.number}
+            session.add(IssuanceRecord(**place, at=now(), state="drafted"))
+        return store.archive.put(key, data, keep_until)
+
+    def _record(self, who: Caller) -> bytes:
         def readable(row: Json) -> Json:
             months = {name: row[name] and month_text(row[name]) for name in ("first_month", "last_month")}
             return (
@@ -102,11 +141,13 @@ class Draft:
             )
 
         run = self.run
-        data = json_bytes(
+        return json_bytes(
             {
                 "format_version": FORMAT_VERSION,
                 "programme": self.programme.code,
                 "number": self.number,
+                "attempt": secrets.token_hex(8),  # two requests never share a record, which one may abandon
+                "drafted_at": now().isoformat(),
                 "previous": self.previous and self.previous.record,
                 "run": run and run.id,
                 "manifest": run and run.manifest,
@@ -123,12 +164,11 @@ class Draft:
                 "entries": [readable(row) for row in self.entries],
             }
         )
-        return store.archive.put(
-            f"{self.programme.folder}/issuances/{self.number:06}-{sha256(data)[:16]}.json", data, keep_until
-        )
 
-    def is_next(self, session: Session, programme: Programme) -> bool:
+    def is_next(self, session: Session, programme: Programme, stored: Stored) -> bool:
         """Call it under the programme's lock."""
+        if session.get_one(IssuanceRecord, stored["key"], with_for_update=True).state != "drafted":
+            return False
         last = last_issuance(session, programme)
         return (last.number if last else 0) == self.number - 1 and programme.version == self.programme.version
 
@@ -151,6 +191,7 @@ class Draft:
             **totals,
         )
         session.add(issuance)
+        note_record(session, issuance, "committed")
         session.flush()
         link = {"issuance_id": issuance.id}
         if self.settlements:

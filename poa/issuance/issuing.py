@@ -59,11 +59,10 @@ def _attempt(store: Store, who: Caller, run_id: str, request: IssueRequest) -> I
         raise Damaged([Problem("nothing was issued, since this run's archive is damaged"), *damage])
     draft.left_out = stale
     _fill(draft, archived, freshness, approvals)
-    stored = draft.archive(store, who, until)
-    with store.database.write() as session:
+    with draft.archived(store, who, until) as stored, store.database.write() as session:
         run = find_run(session, who, run_id, Right.MANAGE, lock=True)
         require_status(run, "verified")
-        unmoved = draft.is_next(session, run.programme) and freshness.still_holds(session, run.programme)
+        unmoved = draft.is_next(session, run.programme, stored) and freshness.still_holds(session, run.programme)
         if not unmoved or reasons_of(session, run.id, "approval") != approvals:
             return None
         run.status = "issued"

@@ -47,9 +47,9 @@ def enter_prior(store: Store, who: Caller, programme_code: str, request: PriorRe
             programme = find_programme(session, who, programme_code, Right.MANAGE)
             draft, until = _draft(session, programme, request), keep_until(session, programme)
         require_whole_ledger(store, programme)
-        stored = draft.archive(store, who, until)
-        with store.database.write() as session:
-            if not draft.is_next(session, find_programme(session, who, programme_code, Right.MANAGE, lock=True)):
+        with draft.archived(store, who, until) as stored, store.database.write() as session:
+            programme = find_programme(session, who, programme_code, Right.MANAGE, lock=True)
+            if not draft.is_next(session, programme, stored):
                 continue
             issuance = draft.commit(session, who, stored)
         seal_if_possible(store, issuance)

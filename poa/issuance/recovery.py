@@ -1,6 +1,5 @@
-"""Enters the sealed issuances that a database lost when it was restored from a backup."""
+"""Enters the issuances that a database lost when it was restored from a backup."""
 
-import json
 from collections.abc import Iterator
 from datetime import datetime
 
@@ -10,7 +9,8 @@ from sqlalchemy.orm import Session
 from poa.access.policy import Caller, Right, find_programme
 from poa.errors import Conflict, Problem, Refused
 from poa.issuance.chain import Draft, IssuanceView, last_issuance, view_of
-from poa.issuance.seals import last_sealed, read_seal, seal_key
+from poa.issuance.records import number_of, read_record
+from poa.issuance.seals import last_sealed, read_seal, seal_if_possible, seal_key
 from poa.months import parse_month
 from poa.runs.archived.run import Manifest, read_manifest
 from poa.runs.finishing import FINISH, SHARD
@@ -33,12 +33,21 @@ def recover_ledger(store: Store, who: Caller, programme_code: str) -> Iterator[I
 
 
 def _recover(store: Store, who: Caller, programme: Programme, number: int) -> IssuanceView:
-    archive = store.archive
-    seal = read_seal(archive, seal_key(programme, number))
-    if seal.format_version > FORMAT_VERSION:
-        raise Refused(f"issuance {number} was made by a later release, with format version {seal.format_version}")
-    stored = Stored(key=seal.key, sha256=seal.sha256, size=seal.size)
-    record = json.loads(archive.get(stored))
+    found = read_seal(store.archive, seal_key(programme, number))
+    if found.format_version > FORMAT_VERSION:
+        raise Refused(f"issuance {number} was made by a later release, with format version {found.format_version}")
+    stored = Stored(key=found.key, sha256=found.sha256, size=found.size)
+    store.archive.get(stored)
+    return enter_issuance(store, who, programme, found.key, found.issued_at)
+
+
+def enter_issuance(
+    store: Store, who: Caller, programme: Programme, key: str, issued_at: datetime | None = None
+) -> IssuanceView:
+    """Only a seal knows `issued_at`. Without one, it is when the record was drafted."""
+    archive, number = store.archive, number_of(key)
+    stored, record = read_record(archive, key)
+    issued_at = issued_at or datetime.fromisoformat(record.get("drafted_at") or f"{record['issued_on']}T00:00Z")
     manifest = (place := record["manifest"]) and read_manifest(archive.get(place), archive.url(place["key"]))
     with store.database.write() as session:
         programme = find_programme(session, who, programme.code, Right.ADMINISTER, lock=True)
@@ -50,7 +59,9 @@ def _recover(store: Store, who: Caller, programme: Programme, number: int) -> Is
         draft.last_serial = max([draft.last_serial, *(entry["serial_to"] or 0 for entry in draft.entries)])
         if manifest:
             draft.run = _issued_run(session, programme, manifest, record, ids)
-        return view_of(store, draft.commit(session, who, stored, (record["issued_by"], seal.issued_at)))
+        issuance = draft.commit(session, who, stored, (record["issued_by"], issued_at))
+    seal_if_possible(store, issuance)
+    return view_of(store, issuance)
 
 
 def _cpa_ids(session: Session, programme: Programme, record: Json) -> dict[str, int]:

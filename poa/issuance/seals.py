@@ -6,18 +6,23 @@ Seals keep a database that was restored from an old backup from issuing the same
 import logging
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
 
 from pydantic import BaseModel
 from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
 
 from poa.errors import Conflict, Damaged, Unavailable
 from poa.issuance.chain import last_issuance
+from poa.issuance.records import note_record, number_of, unknown_records
 from poa.programmes.programmes import keep_until
 from poa.storage.archive import Archive
-from poa.storage.archive.base import FORMAT_VERSION, json_bytes
+from poa.storage.archive.base import json_bytes
+from poa.storage.journal.outbox import archive_changes
 from poa.storage.tables.issuance import Issuance
 from poa.storage.tables.programmes import Programme
+from poa.storage.tables.records import IssuanceRecord
 from poa.store import Store
 
 log = logging.getLogger(__name__)
@@ -25,7 +30,8 @@ _KEY = re.compile(r"programmes/([^/]+)/issuances/([0-9]+)\.seal\.json")
 
 
 class Seal(BaseModel):
-    format_version: int = FORMAT_VERSION
+    format_version: int = 1
+    """A seal has not changed since, and writing one again must give the same bytes."""
     key: str
     sha256: str
     size: int
@@ -61,8 +67,11 @@ def seal(store: Store, issuance: Issuance) -> None:
     """Harmless to repeat. Raises Damaged if another issuance was sealed under this number."""
     with store.database.read() as session:
         programme = session.get_one(Programme, issuance.programme_id)
-        until = keep_until(session, programme)
+        until, known = keep_until(session, programme), session.get(IssuanceRecord, issuance.record["key"])
     store.archive.put(seal_key(programme, issuance.number), seal_bytes(issuance), until)
+    if not known or known.state != "sealed":
+        with suppress(IntegrityError), store.database.write() as session:  # another server may just have noted it
+            note_record(session, issuance, "sealed")
 
 
 def seal_if_possible(store: Store, issuance: Issuance) -> bool:
@@ -97,5 +106,18 @@ def require_whole_ledger(store: Store, programme: Programme) -> None:
             f"the archive holds issuance {number} of {programme.code}, which this database lacks, so credits could be "
             "issued twice; restore a later backup, or run `poa recover-ledger`"
         )
+    unknown = unknown_records(store, programme)
+    if unknown.issuances:
+        raise Conflict(
+            f"the archive holds a record of issuance {number_of(unknown.issuances[0])} of {programme.code}, which has "
+            "no seal and which this database does not know, so credits could be issued twice; run "
+            "`poa recover-ledger`, which says how to enter or dismiss it"
+        )
+    if unknown.changes:
+        raise Conflict(
+            f"the archive holds changes to {programme.code} that this database lacks ({len(unknown.changes):,}), "
+            "and they may lower credits; restore a later backup, or run `poa recover-ledger`"
+        )
+    archive_changes(store.database, store.archive, programme.id)
     if last:
         seal(store, last)

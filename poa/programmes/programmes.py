@@ -1,10 +1,9 @@
 """Programmes."""
 
-from datetime import date
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import exists, func, select
+from sqlalchemy import exists, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -12,11 +11,11 @@ from poa.access.audit_trail import difference, record
 from poa.access.policy import Caller, Right, find_programme
 from poa.eligibility.standards import rules_of
 from poa.errors import Conflict, Problem, Refused
-from poa.months import years_after
 from poa.portfolio.fields import parse
 from poa.portfolio.specs import ProgrammeSpec
 from poa.programmes.editing import check_version, definition_of, keep_fixed, merged
 from poa.storage.paging import Page, Paging, page
+from poa.storage.retention import keep_until as keep_until
 from poa.storage.tables.access import Grant
 from poa.storage.tables.base import Json
 from poa.storage.tables.programmes import Cpa, Programme
@@ -92,10 +91,3 @@ def _outlive_cpas(session: Session, programme: Programme, spec: ProgrammeSpec) -
             )
             for code, last in found
         )
-
-
-def keep_until(session: Session, programme: Programme) -> date:
-    """Records are kept for two years after the last crediting period, which a renewal may put off as far
-    as the programme's end."""
-    last = session.scalar(select(func.max(Cpa.crediting_end)).where(Cpa.programme_id == programme.id))
-    return years_after(max(rules_of(programme.spec).end, last or date.min), 2)

@@ -1,8 +1,10 @@
 """Where each CPA's account stands."""
 
+from collections import defaultdict
 from collections.abc import Collection
+from math import fsum
 
-from sqlalchemy import BigInteger, case, cast, func, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from poa.storage.paging import among
@@ -20,13 +22,11 @@ def positions(session: Session, cpa_ids: Collection[int]) -> dict[int, tuple[int
 def opening_balances(session: Session, cpa_ids: Collection[int]) -> list[tuple[object, ...]]:
     """By CPA and vintage: the ER at which the issued months are locked, the tonnes forgone, and the credits issued."""
     entry = LedgerEntry
-    forgone = entry.kind == "forgone"
-    query = select(
-        Cpa.code,
-        entry.vintage,
-        func.sum(case((forgone, 0.0), else_=entry.er_t)),
-        func.sum(case((forgone, entry.er_t), else_=0.0)),
-        cast(func.sum(entry.credits), BigInteger),
-    )
-    query = query.join(Cpa).where(among(entry.cpa_id, cpa_ids)).group_by(Cpa.code, entry.vintage)
-    return [tuple(row) for row in session.execute(query.order_by(Cpa.code, entry.vintage))]
+    query = select(Cpa.code, entry.vintage, entry.kind, entry.er_t, entry.credits).join(Cpa)
+    lines: defaultdict[tuple[str, int], tuple[list[float], list[float], list[int]]] = defaultdict(lambda: ([], [], []))
+    for code, vintage, kind, er_t, credits in session.execute(query.where(among(entry.cpa_id, cpa_ids))):
+        locked, forgone, issued = lines[code, vintage]
+        (forgone if kind == "forgone" else locked).append(er_t)
+        issued.append(credits)
+    # SQL's SUM rounds after each row, in an order of its own choosing. fsum rounds once, so the order cannot show.
+    return [(*key, fsum(ers), fsum(forgone), sum(issued)) for key, (ers, forgone, issued) in sorted(lines.items())]

@@ -4,7 +4,7 @@ import logging
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.resources import files
 from pathlib import Path
@@ -13,6 +13,7 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, make_url, tex
 from sqlalchemy.orm import Session
 
 from poa.errors import Refused, Unavailable
+from poa.storage.journal.capture import WatchedSession, leave_record
 
 log = logging.getLogger(__name__)
 _BUSY_SECONDS = 60
@@ -43,6 +44,10 @@ class Database:
             self._writer = self.engine.execution_options(writes=True)
         else:
             self._reader = self.engine.execution_options(isolation_level="REPEATABLE READ")
+            # Whatever the server's default: a writer that waited for a lock must see what its holder committed.
+            self._writer = self.engine.execution_options(isolation_level="READ COMMITTED")
+        self.on_change: Callable[[int], None] = lambda _programme_id: None
+        """Called after a transaction that left a change record."""
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -51,10 +56,14 @@ class Database:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
+    def write(self) -> Iterator[WatchedSession]:
         """Commits at the end, or undoes everything. Never parse a file or call the archive inside one."""
-        with self._one_writer, _reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        session = WatchedSession(self._writer, expire_on_commit=False)
+        with self._one_writer, _reachable(), session, session.begin():
             yield session
+            changed = leave_record(session)
+        if changed:
+            self.on_change(changed)
 
     def check(self) -> None:
         with self.read() as session:

@@ -3,13 +3,11 @@
 import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import pytest
-from sqlalchemy import select, update
+from sqlalchemy import update
 
 from poa.months import now
-from poa.storage.tables.programmes import Programme
 from poa.storage.tables.runs import Schedule
 from tests.support.deployment import PATIENCE, ledger_of
 from tests.support.servers import until
@@ -25,15 +23,8 @@ def site(deploy, database_url):
     return site
 
 
-@contextmanager
-def programme_locked(site):
-    with site.store.database.write() as session:
-        session.execute(select(Programme.id).with_for_update(key_share=True))
-        yield
-
-
 def two_servers(site):
-    servers = [site.serve(), site.serve()]
+    servers = [site.serve(mishaps=True), site.serve(mishaps=True)]
     for server in servers:
         server.wait_for("Serving on")
     return servers
@@ -49,9 +40,10 @@ def race_to_issue(site, servers, run_ids):
         return servers[n % 2].send("POST", f"/api/v1/runs/{run_ids[n % 2]}/issuance", headers=headers).status_code
 
     with ThreadPoolExecutor(20) as pool:
-        with programme_locked(site):
-            statuses = pool.map(issue, range(20))
-            until(lambda: len(set(site.store.archive.keys("programmes/p/issuances")) - before) == 2, 50, "two drafts")
+        site.order("held issuances/[0-9]+-")
+        statuses = pool.map(issue, range(20))
+        until(lambda: len(set(site.store.archive.keys("programmes/p/issuances")) - before) == 2, 50, "two drafts")
+        site.order_file.unlink()
         return Counter(statuses)
 
 

@@ -6,6 +6,7 @@ The file holds `WHEN PATTERN` while a mishap is ordered:
     uncommitted SQL    the same, inside a transaction that has run such a statement, before it commits
     committed SQL      the same, just after that transaction
     full KEY           the disk is full for objects with such a key, until the file is removed
+    held KEY           whoever has written such an object waits until the file is removed
 """
 
 import errno
@@ -14,6 +15,7 @@ import re
 import signal
 import sys
 import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -46,6 +48,8 @@ def install(order_file):
         current.key = key
         stored = put(self, key, *args, **options)
         die_if_ordered("archived", [key])
+        while is_ordered("held", [key]):
+            time.sleep(0.02)
         return stored
 
     def watched_fsync(handle):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from io import BytesIO
 from typing import TYPE_CHECKING, TypedDict
@@ -13,8 +13,9 @@ from poa.errors import Damaged
 if TYPE_CHECKING:
     import polars as pl
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Of the archive's layout, and of every manifest and record in it."""
+MARKER = "archive.json"
 
 
 class Stored(TypedDict):
@@ -41,11 +42,33 @@ def parquet_bytes(table: "pl.DataFrame") -> bytes:
 
 
 class Archive(ABC):
+    guard: Callable[[], None] = staticmethod(lambda: None)
+    """Raises Unavailable if this place is not the archive that it should be."""
+
     def put(self, key: str, data: bytes, keep_until: date | None = None) -> Stored:
         """Writes once. Writing the same bytes again is harmless, so a retry is safe; other bytes are refused."""
+        self.guard()
         if not self._create(key, data, keep_until) and self.read(key) != data:
             raise Damaged(f"{self.url(key)} is already there with other contents")
         return Stored(key=key, sha256=sha256(data), size=len(data))
+
+    def read(self, key: str) -> bytes:
+        """Unchecked. Raises Damaged if there is no such object."""
+        try:
+            return self._read(key)
+        except Damaged:
+            self.guard()  # in the wrong place everything is missing, and that is no damage
+            raise
+
+    def keys(self, prefix: str = "") -> Iterator[str]:
+        """Of the objects in the folder `prefix`, at any depth."""
+        self.guard()
+        return self._keys(prefix)
+
+    def check(self) -> None:
+        """Raises Unavailable."""
+        self.guard()
+        self._check()
 
     def get(self, stored: Stored) -> bytes:
         data = self.read(stored["key"])
@@ -66,16 +89,13 @@ class Archive(ABC):
         """All or nothing. False if the key is taken."""
 
     @abstractmethod
-    def read(self, key: str) -> bytes:
-        """Unchecked. Raises Damaged if there is no such object."""
+    def _read(self, key: str) -> bytes: ...
 
     @abstractmethod
-    def keys(self, prefix: str = "") -> Iterator[str]:
-        """Of the objects in the folder `prefix`, at any depth."""
+    def _keys(self, prefix: str) -> Iterator[str]: ...
+
+    @abstractmethod
+    def _check(self) -> None: ...
 
     @abstractmethod
     def url(self, key: str = "") -> str: ...
-
-    @abstractmethod
-    def check(self) -> None:
-        """Raises Unavailable."""

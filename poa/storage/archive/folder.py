@@ -51,14 +51,14 @@ class FolderArchive(Archive):
                 _sync(folder)  # also if the name was there: its writer may have died before this step
         return created
 
-    def read(self, key: str) -> bytes:
+    def _read(self, key: str) -> bytes:
         with self._usable():
             try:
                 return self._path(key).read_bytes()
             except (FileNotFoundError, IsADirectoryError):
                 raise Damaged(f"{self.url(key)} is missing") from None
 
-    def keys(self, prefix: str = "") -> Iterator[str]:
+    def _keys(self, prefix: str) -> Iterator[str]:
         with self._usable():
             paths = sorted(self._path(prefix).rglob("*"))
         for path in paths:
@@ -68,7 +68,7 @@ class FolderArchive(Archive):
     def url(self, key: str = "") -> str:
         return str(self.root / key)
 
-    def check(self) -> None:
+    def _check(self) -> None:
         with self._usable():
             probe = self.root / (_DRAFT + secrets.token_hex(8))
             try:

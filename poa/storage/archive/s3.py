@@ -1,6 +1,6 @@
 """The archive in an S3 bucket. Credentials, region and endpoint come from boto3's usual settings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime, time
 from functools import cached_property
@@ -12,11 +12,11 @@ from botocore.exceptions import BotoCoreError, ClientError
 
 from poa.errors import Damaged, Unavailable
 from poa.months import today
-from poa.storage.archive.base import Archive
+from poa.storage.archive.base import MARKER, Archive
 
 if TYPE_CHECKING:
     from mypy_boto3_s3 import S3Client
-    from mypy_boto3_s3.type_defs import CompletedPartTypeDef
+    from mypy_boto3_s3.type_defs import CompletedPartTypeDef, ObjectVersionTypeDef
 
 PART_BYTES = 32 * 2**20
 _RACES = 3
@@ -86,22 +86,59 @@ class S3Archive(Archive):
                 self.client.abort_multipart_upload(**place)
             raise
 
-    def read(self, key: str) -> bytes:
+    def _read(self, key: str) -> bytes:
+        """A delete marker only hides an object, even a locked one, so this looks behind it."""
+        place: dict[str, Any] = {"Bucket": self.bucket, "Key": self.prefix + key}
         with self._usable():
-            try:
-                return self.client.get_object(Bucket=self.bucket, Key=self.prefix + key)["Body"].read()
-            except self.client.exceptions.NoSuchKey:
-                raise Damaged(f"{self.url(key)} is missing") from None
+            if (data := self._fetch(place)) is not None:
+                return data
+            versions = [each for each in self._versions(place["Key"]) or () if each["Key"] == place["Key"]]
+            if versions and (data := self._fetch(place | {"VersionId": versions[0]["VersionId"]})) is not None:
+                return data
+        raise Damaged(f"{self.url(key)} is missing")
 
-    def keys(self, prefix: str = "") -> Iterator[str]:
+    def _fetch(self, place: dict[str, Any]) -> bytes | None:
+        try:
+            return self.client.get_object(**place)["Body"].read()
+        except self.client.exceptions.NoSuchKey:
+            return None
+
+    def _keys(self, prefix: str) -> Iterator[str]:
         folder = self.prefix + f"{prefix.strip('/')}/".lstrip("/")
         with self._usable():
-            for listed in self.client.get_paginator("list_objects_v2").paginate(Bucket=self.bucket, Prefix=folder):
-                yield from (item["Key"].removeprefix(self.prefix) for item in listed.get("Contents", ()))
+            found: Iterable[Mapping[str, Any]] | None = self._versions(folder)
+            if found is None:
+                pages = self.client.get_paginator("list_objects_v2").paginate(Bucket=self.bucket, Prefix=folder)
+                found = [item for page in pages for item in page.get("Contents", ())]
+        return iter(dict.fromkeys(item["Key"].removeprefix(self.prefix) for item in found))
+
+    def _versions(self, prefix: str) -> "list[ObjectVersionTypeDef] | None":
+        """Newest first for each key. None if the store will not list them, and shows no sign of having any."""
+        pages = self.client.get_paginator("list_object_versions").paginate(Bucket=self.bucket, Prefix=prefix)
+        try:
+            return [version for page in pages for version in page.get("Versions", ())]
+        except ClientError as error:
+            if _code(error) not in ("AccessDenied", "NotImplemented", "MethodNotAllowed"):
+                raise
+            if self._shows_versions():
+                raise Unavailable(
+                    f"the archive at {self.url()} cannot be used: its bucket's versions cannot be listed; "
+                    "grant s3:ListBucketVersions and s3:GetObjectVersion"
+                ) from error
+            return None
+
+    def _shows_versions(self) -> bool:
+        answer: Any
+        try:
+            answer = self.client.get_object(Bucket=self.bucket, Key=self.prefix + MARKER)
+            answer["Body"].close()
+        except self.client.exceptions.NoSuchKey as missing:
+            answer = missing.response
+        return bool(self.lock or answer["ResponseMetadata"]["HTTPHeaders"].get("x-amz-version-id"))
 
     def url(self, key: str = "") -> str:
         return f"s3://{self.bucket}/{self.prefix}{key}"
 
-    def check(self) -> None:
+    def _check(self) -> None:
         with self._usable():
             self._impatient.list_objects_v2(Bucket=self.bucket, Prefix=self.prefix, MaxKeys=1)

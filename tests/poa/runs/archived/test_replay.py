@@ -42,7 +42,7 @@ def test_a_moved_folder_replays_with_no_database(poa, moved, tmp_path):
 def test_the_manifest_spells_out_the_standard_and_the_software(moved):
     manifest = json.loads((moved / "manifest.json").read_text())
 
-    assert (manifest["format_version"], manifest["programme"]["standard"]) == (1, "cdm")
+    assert (manifest["format_version"], manifest["programme"]["standard"]) == (2, "cdm")
     assert manifest["shards"][0]["software"]["polars"] == pl.__version__
 
 

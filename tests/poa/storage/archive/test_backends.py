@@ -93,10 +93,10 @@ def test_s3_that_keeps_failing_is_an_outage_and_not_damage(fronted, s3_front, fa
 
 def test_s3_listings_go_on_past_the_first_page(fronted, s3_front):
     keys = [fronted.put(f"p/{n}", b"")["key"] for n in range(5)]
-    fronted.client.meta.events.register("provide-client-params.s3.ListObjectsV2", two_a_page)
+    fronted.client.meta.events.register("provide-client-params.s3.ListObjectVersions", two_a_page)
 
     assert list(fronted.keys("p")) == keys
-    assert sum("continuation-token" in path for _, path, _ in s3_front.requests) == 2
+    assert sum("key-marker" in path for _, path, _ in s3_front.requests) == 2
 
 
 def two_a_page(params, **_):

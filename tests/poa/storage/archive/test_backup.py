@@ -56,6 +56,8 @@ def test_a_backup_taken_while_serving_is_restored_in_another_folder(poa, monkeyp
 
     with installation(monkeypatch, home=backup) as restored:
         assert f"Not named by the database: programmes/p/uploads/{late['id']}/" in poa("check-archive").stdout
+        assert poa("recover-ledger", "p").exit_code == 0
+        restored.admin.post(f"/programmes/p/uploads/{late['id']}/withdrawal", {"reason": "Wrong"})
         assert_carries_on(poa, restored, original, ledger)
 
 

@@ -1,0 +1,1 @@
+"""Backing up, restoring, and bringing a restored database level with the archive."""
