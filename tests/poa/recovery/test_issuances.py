@@ -136,6 +136,15 @@ def test_an_issuance_stands_when_its_seal_fails_and_is_sealed_later(site, by_nex
     assert all(sealed(site))
 
 
+def test_a_server_that_starts_seals_what_a_crash_left_unsealed(site):
+    with second_seal_failing(site):
+        site.issue("2015-02")
+
+    seal_latest(site.store, set())
+
+    assert seals_among(site.store.archive.keys()) == [("p", 1), ("p", 2)]
+
+
 @pytest.fixture
 def unsealed(site, back_up):
     """The name of a record whose issuance the database has lost."""
