@@ -18,8 +18,9 @@ def _discover() -> dict[str, Methodology]:
 
 METHODOLOGIES = _discover()
 READINGS: dict[str, Reading] = {
-    key: use.reading for methodology in METHODOLOGIES.values() for key, use in methodology.use.items()
+    key: use.reading for of in METHODOLOGIES.values() for key, use in of.use.items() if not use.reading.derived
 }
+"""Those that a file can hold."""
 KNOWN_MEMBERS = frozenset(
     member
     for methodology in METHODOLOGIES.values()

@@ -18,13 +18,14 @@ COD = Reading(
         *("COD_dig", "COD_dig,m", "w_COD,dig,m", "COD_y,in", "COD_y,ww,untreated"),
     ),
     high=3e6,
+    describes="flow_m3",
+    sampled="concentration",
 )
 EFFLUENT = Reading(
     "effluent_m3",
     "m3",
     "Liquid that leaves the digester or separator",
     aliases=("effluent flow", "F_PJ,effl,dig", "F_PJ,effl,dig,m", "Q_ww,out", "Q_y,ww,out"),
-    fill_silent_days=True,
 )
 EFFLUENT_COD = Reading(
     "effluent_cod_mg_l",
@@ -33,13 +34,14 @@ EFFLUENT_COD = Reading(
     "mean",
     aliases=("cod out", "w_COD,effl,dig,m", "COD_y,out"),
     high=3e6,
+    describes="effluent_m3",
+    sampled="concentration",
 )
 ELECTRICITY_USED = Reading(
     "electricity_used_mwh",
     "MWh",
     "Electricity used, whether grid or fossil-fired captive power",
     aliases=("electricity consumed", "electricity consumption", "EC_PJ", "EC_PJ,y"),
-    fill_silent_days=True,
 )
 FUEL = Reading("fuel_t.<fuel>", "t", "Fossil fuel burnt for the project")
 GRID_EF = Reading(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 from poa.errors import Refused
 
@@ -33,6 +33,12 @@ def years_after(day: date, years: int) -> date:
         return day.replace(year=day.year + years)
     except ValueError:
         return date(day.year + years, 3, 1)
+
+
+def months_after(day: date, months: int) -> date:
+    """The same day of a later month, or that month's last day if it is shorter."""
+    month = month_of(day) + months
+    return min(first_day(month) + timedelta(days=day.day - 1), first_day(month + 1) - timedelta(days=1))
 
 
 def consecutive(numbers: Iterable[int]) -> list[tuple[int, int]]:

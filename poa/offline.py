@@ -9,6 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from poa.calculation.calculate import calculate
+from poa.calculation.losses import summarise_losses
 from poa.calculation.notes import ERROR, summarise
 from poa.calculation.tables import EVERY_TABLE, By, for_display
 from poa.calculation.trace import Trace, trace_site
@@ -63,7 +64,7 @@ class Calculation:
     table: pl.DataFrame
     """With the columns of `poa calc`."""
     warnings: dict[str, Listed]
-    """About the `files`, the methodologies' `conditions`, and the `results`."""
+    """About the `files`, the methodologies' `conditions`, the `results`, and the `losses` to monitoring."""
     errors: Listed
     """The CPAs named here have no rows in the table."""
 
@@ -88,5 +89,6 @@ def calculate_files(
         "files": Listed(inputs.intake.warnings, inputs.intake.unlisted_warnings),
         "conditions": Listed(failed_conditions(inputs.portfolio), 0),
         "results": Listed(*summarise(results.notes.filter(~is_error), MAX_LISTED)),
+        "losses": Listed(*summarise_losses(results.losses, MAX_LISTED)),
     }
     return Calculation(for_display(results.tables[by]), warnings, Listed(inputs.portfolio.faults + errors, unlisted))

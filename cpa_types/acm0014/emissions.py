@@ -1,17 +1,16 @@
-"""Energy baselines, biogas and land application.
+"""Energy baselines and land application.
 
-A version gives `BE_CH4`, `electricity_displaced`, `captive_ef`, `heat_displaced` and `leak_fraction`.
+A version gives `BE_CH4`, `electricity_displaced`, `captive_ef` and `heat_displaced`.
 """
 
-from cpa_types.acm0014.features import DIGESTER, MAKES_ENERGY, MAKES_HEAT, by_version, cite
+from cpa_types.acm0014.features import MAKES_ENERGY, MAKES_HEAT, cite
 from cpa_types.engine.conditions import chosen
-from cpa_types.engine.equation import equation, rule
-from cpa_types.engine.primitives import maximum, minimum
+from cpa_types.engine.equation import equation
+from cpa_types.engine.primitives import minimum
 from cpa_types.engine.terms import Term
 
 LAND_MCF = 0.05
 LAND_N2O_T_T = 0.016
-_METHANE = by_version("TOOL14 v01, step 1", "ACM0014 v02, eq. 30")
 
 
 @equation(cite(1, 1), "t CO2e")
@@ -52,38 +51,6 @@ def BE_HG(complete: Term, heat_displaced: Term, boiler_ef_t_gj: Term, boiler_eff
     return complete * heat_displaced * boiler_ef_t_gj / boiler_efficiency
 
 
-@equation(_METHANE, "t CH4/m3", when=DIGESTER)
-def CH4_per_m3(methane_pct: Term, methane_density_kg_m3: Term) -> Term:
-    """Methane in a cubic metre of biogas."""
-    return methane_pct / 100 * methane_density_kg_m3 / 1000
-
-
-@equation(_METHANE, "t CH4", when=DIGESTER)
-def CH4_produced(filled_biogas_m3: Term, CH4_per_m3: Term) -> Term:
-    """Methane from the digester, for project and leakage emissions."""
-    return filled_biogas_m3 * CH4_per_m3
-
-
-@equation(by_version("TOOL14 v01", "ACM0014 v02, eq. 30"), "t CO2e", when=DIGESTER)
-def PE_CH4(CH4_produced: Term, leak_fraction: Term, gwp_ch4: Term) -> Term:
-    """Methane that leaks from the digester."""
-    return CH4_produced * leak_fraction * gwp_ch4
-
-
-@equation("flaring tool, EB 28 Annex 13", "t CO2e", when=DIGESTER)
-def PE_flare(filled_biogas_flared_m3: Term, CH4_per_m3: Term, flare_efficiency_pct: Term, gwp_ch4: Term) -> Term:
-    """Methane that passes the flare unburnt."""
-    return filled_biogas_flared_m3 * CH4_per_m3 * (1 - flare_efficiency_pct / 100) * gwp_ch4
-
-
-@equation("ACM0014, Table 1", "t CO2e", when=DIGESTER)
-def PE_vent(
-    filled_biogas_m3: Term, filled_biogas_flared_m3: Term, filled_biogas_used_m3: Term, CH4_per_m3: Term, gwp_ch4: Term
-) -> Term:
-    """Methane in the biogas that is neither flared nor used."""
-    return maximum(0, filled_biogas_m3 - filled_biogas_flared_m3 - filled_biogas_used_m3) * CH4_per_m3 * gwp_ch4
-
-
 def land_application(applied_t: Term, cod_t_t: Term, n_t_t: Term, b0: Term, gwp_ch4: Term, gwp_n2o: Term) -> Term:
     return applied_t * (cod_t_t * b0 * LAND_MCF * gwp_ch4 + n_t_t * LAND_N2O_T_T * gwp_n2o)
 
@@ -94,11 +61,3 @@ def PE_sludge(
 ) -> Term:
     """Methane and nitrous oxide from sludge on land."""
     return land_application(sludge_applied_t, sludge_cod_t_t, sludge_n_t_t, b0, gwp_ch4, gwp_n2o)
-
-
-@rule(cite(17, 31), severity="warn")
-def sludge_not_analysed(
-    complete: Term, sludge_applied_t: Term, has_sludge_cod_t_t: Term, has_sludge_n_t_t: Term
-) -> Term:
-    """Sludge was applied with no sludge_cod_t_t or sludge_n_t_t, which then counts as 0."""
-    return complete * (sludge_applied_t > 0) * (1 - has_sludge_cod_t_t * has_sludge_n_t_t)

@@ -18,6 +18,8 @@ MAKES_POWER = DIGESTER & includes("biogas_uses", "electricity")
 MAKES_HEAT = DIGESTER & includes("biogas_uses", "heat")
 MAKES_ENERGY = DIGESTER & includes("biogas_uses", "electricity", "heat")
 USES_BIOGAS = DIGESTER & includes("biogas_uses", "electricity", "heat", "gas_network")
+METERS_ACTUAL_GAS = DIGESTER & ~chosen("gas_metering", "normalised")
+OPEN_FLARE = chosen("flare", "open")
 SPREADS_SLUDGE = (DIGESTER & chosen("residual", "land")) | (chosen("treatment", "aerobic") & chosen("scenario", 2))
 SHALLOW_EFFLUENT = chosen("effluent_depth_m", "under 1 m")
 
@@ -51,8 +53,9 @@ def _text_feature(name: str, meaning: str) -> Choice:
     return Choice(name, meaning, defines_type=True, required=NEVER)
 
 
+_OPEN_FLARE_PCT = 50
 _FLARE_EFFICIENCY_PCT = {
-    "open": 50,
+    "open": _OPEN_FLARE_PCT,
     "enclosed": 90,
     "enclosed_low": Cited(80, "TOOL06 v03, low enclosed flare (second-hand)"),
 }
@@ -80,6 +83,12 @@ PARAMETERS: tuple[Number | Choice, ...] = (
         Cited(0.67, "TOOL14 v01"),
         low=0.5,
         high=0.8,
+    ),
+    Choice(
+        "gas_metering",
+        "How gas volumes are given: dry and normalised, or at their actual temperature and pressure, dry or wet",
+        ("normalised", "actual_dry", "actual_wet"),
+        Cited("normalised", "unless stated"),
     ),
     Choice("flare", "The kind of flare", tuple(_FLARE_EFFICIENCY_PCT), Cited("open", _FLARING_TOOL)),
     Number(
@@ -110,7 +119,15 @@ READINGS = (
     Use(readings.METHANE, DIGESTER),
     Use(readings.BIOGAS_FLARED, FLARES, DIGESTER, emits=True),
     Use(readings.BIOGAS_USED, USES_BIOGAS),
-    optional(readings.FLARE_EFFICIENCY, DIGESTER),
+    Use(readings.GAS_TEMPERATURE, METERS_ACTUAL_GAS),
+    Use(readings.GAS_PRESSURE, METERS_ACTUAL_GAS),
+    Use(readings.FLARE_EFFICIENCY, NEVER, DIGESTER, at_most=(OPEN_FLARE, _OPEN_FLARE_PCT)),
+    optional(readings.FLAME, DIGESTER),
+    optional(readings.FLARE_IN_SPEC, DIGESTER),
+    optional(readings.FLARE_TEMPERATURE, DIGESTER & ~OPEN_FLARE),
+    optional(readings.BURNING_SHARE, DIGESTER),
+    optional(readings.BLACKOUT_SHARE, DIGESTER),
+    optional(readings.BLACKOUT_GAS, DIGESTER),
     Use(readings.ELECTRICITY_GENERATED, MAKES_POWER),
     Use(readings.HEAT_GENERATED, MAKES_HEAT),
     Use(readings.SLUDGE_APPLIED, SPREADS_SLUDGE, ALWAYS, emits=True),
@@ -131,5 +148,6 @@ RESULTS = ("COD_BL", "f_T_y", "BE_CH4", "BE_EL", "BE_HG", "PE_CH4", "PE_flare", 
 DEPARTURES = (
     "No equation covers biogas that is neither flared nor used, since Table 1 allows none. It counts as vented "
     "(`PE_vent`).",
+    "An open flare's efficiency is at most 50%, whatever is measured or set (flaring tool, step 6).",
     "Each of the seven constants of f_T can be set, since newer CDM texts give other values.",
 )

@@ -1,6 +1,6 @@
 """Readings of both ACM0014 versions."""
 
-from cpa_types.engine.reading import Reading
+from cpa_types.engine.reading import Blackout, Passing, Reading
 
 TEMPERATURE = Reading(
     "temperature_c",
@@ -12,7 +12,12 @@ TEMPERATURE = Reading(
     high=70,
 )
 EMPTIED = Reading("emptied", "", "Whether the baseline lagoon or pit would have been emptied", "any", high=1)
-BIOGAS = Reading("biogas_m3", "m3", "Dry biogas from the digester", aliases=("F_biogas", "F_biogas,y"))
+BIOGAS = Reading(
+    "biogas_m3",
+    "m3",
+    "Biogas from the digester; dry and normalised, unless gas_metering says otherwise",
+    aliases=("F_biogas", "F_biogas,y"),
+)
 METHANE = Reading(
     "methane_pct",
     "%",
@@ -21,6 +26,9 @@ METHANE = Reading(
     aliases=("ch4", "methane content", "w_CH4", "w_CH4,biogas", "w_CH4,biogas,y"),
     high=100,
     least_nonzero=1.000001,
+    describes="biogas_m3",
+    weighted=True,
+    sampled="concentration",
 )
 BIOGAS_FLARED = Reading("biogas_flared_m3", "m3", "Biogas sent to the flare")
 BIOGAS_USED = Reading("biogas_used_m3", "m3", "Biogas burnt for energy or sent to a gas network")
@@ -32,6 +40,82 @@ FLARE_EFFICIENCY = Reading(
     aliases=("eta_flare",),
     high=100,
     least_nonzero=1.000001,
+    describes="biogas_flared_m3",
+    weighted=True,
+    proves="burning_share",
+)
+GAS_TEMPERATURE = Reading(
+    "gas_temperature_c",
+    "°C",
+    "Temperature of the biogas at its meter",
+    "mean",
+    ("biogas temperature",),
+    low=-50,
+    high=150,
+    describes="biogas_m3",
+    weighted=True,
+)
+GAS_PRESSURE = Reading(
+    "gas_pressure_kpa",
+    "kPa",
+    "Absolute pressure of the biogas at its meter",
+    "mean",
+    ("biogas pressure",),
+    low=40,
+    high=5000,
+    describes="biogas_m3",
+    weighted=True,
+)
+FLAME = Reading(
+    "flame",
+    "",
+    "Whether the flare burnt: 1, 0, or the share of the row's time",
+    "mean",
+    high=1,
+    describes="biogas_flared_m3",
+)
+FLARE_IN_SPEC = Reading(
+    "flare_in_spec",
+    "",
+    "Whether the flare ran within its maker's limits: 1, 0, or the share of the row's time",
+    "mean",
+    high=1,
+    describes="biogas_flared_m3",
+)
+FLARE_TEMPERATURE = Reading(
+    "flare_temperature_c",
+    "°C",
+    "Temperature of an enclosed flare's exhaust, which passes from 500 °C",
+    "mean",
+    ("T_flare",),
+    low=-90,
+    high=2500,
+    describes="biogas_flared_m3",
+)
+BURNING_SHARE = Reading(
+    "burning_share",
+    "",
+    "Share of the flared gas for which every logged signal of the flare passed",
+    "mean",
+    high=1,
+    derived=Passing(
+        BIOGAS_FLARED.name, ((FLAME.name, None), (FLARE_IN_SPEC.name, None), (FLARE_TEMPERATURE.name, 500))
+    ),
+)
+_GAS_METERS = (BIOGAS.name, BIOGAS_FLARED.name, BIOGAS_USED.name)
+BLACKOUT_SHARE = Reading(
+    "blackout_share",
+    "",
+    "Share of the credited time in which the biogas meter and all of its outlets were silent",
+    "mean",
+    high=1,
+    derived=Blackout(_GAS_METERS, "share"),
+)
+BLACKOUT_GAS = Reading(
+    "blackout_gas_m3",
+    "m3",
+    "Biogas that is filled in for the time in which all gas meters were silent",
+    derived=Blackout(_GAS_METERS, "fill"),
 )
 ELECTRICITY_GENERATED = Reading(
     "electricity_generated_mwh", "MWh", "Net electricity made from biogas", aliases=("EG_PJ", "EG_PJ,y")
@@ -39,6 +123,22 @@ ELECTRICITY_GENERATED = Reading(
 HEAT_GENERATED = Reading("heat_generated_gj", "GJ", "Net heat made from biogas", aliases=("HG_PJ", "HG_PJ,y"))
 SLUDGE_APPLIED = Reading("sludge_applied_t", "t", "Sludge applied to land", aliases=("S_LA", "S_LA,m"))
 SLUDGE_COD = Reading(
-    "sludge_cod_t_t", "t/t", "Chemical oxygen demand of that sludge", "mean", aliases=("w_sludge,COD,LA,m",), high=3
+    "sludge_cod_t_t",
+    "t/t",
+    "Chemical oxygen demand of that sludge",
+    "mean",
+    aliases=("w_sludge,COD,LA,m",),
+    high=3,
+    describes="sludge_applied_t",
+    sampled="concentration",
 )
-SLUDGE_N = Reading("sludge_n_t_t", "t/t", "Nitrogen in that sludge", "mean", aliases=("w_N,sludge,m",), high=1)
+SLUDGE_N = Reading(
+    "sludge_n_t_t",
+    "t/t",
+    "Nitrogen in that sludge",
+    "mean",
+    aliases=("w_N,sludge,m",),
+    high=1,
+    describes="sludge_applied_t",
+    sampled="concentration",
+)

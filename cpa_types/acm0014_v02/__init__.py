@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cpa_types import readings as shared
-from cpa_types.acm0014 import emissions, features, lagoon
+from cpa_types.acm0014 import emissions, features, gas, lagoon
 from cpa_types.acm0014.readings import EMPTIED, TEMPERATURE
 from cpa_types.acm0014_v02 import baseline, project, readings
 from cpa_types.acm0014_v02.baseline import MCF, ORR
@@ -69,7 +69,7 @@ METHODOLOGY = Methodology(
         optional(readings.EFFLUENT_OXIDANT, ORR & features.DIGESTER),
     ),
     equations=(
-        *features.cited_in("v02", equations_in(emissions, baseline, project)),
+        *features.cited_in("v02", equations_in(emissions, gas, baseline, project)),
         *features.cited_in("v02", (replace(e, when=MCF) if e is lagoon.f_T_y else e for e in equations_in(lagoon))),
         *common.EQUATIONS,
     ),

@@ -21,9 +21,9 @@ def yearly_losses(area_ha: Term, aerobic_t_ha: Term, rise_m: Term, density_t_m3:
 
 
 @equation("ACM0014 v02, eq. 8", "t COD")
-def COD_load(complete: Term, rho: Term, COD_retained_share: Term, COD_treated: Term) -> Term:
-    """COD that would have stayed in the lagoon or pit."""
-    return complete * rho * COD_retained_share * COD_treated
+def COD_load(complete: Term, rho: Term, COD_retained_share: Term, COD_treated: Term, blackout_share: Term) -> Term:
+    """COD that would have stayed in the lagoon or pit. None counts for the time of a blackout."""
+    return complete * rho * COD_retained_share * COD_treated * (1 - blackout_share)
 
 
 @equation("ACM0014 v02, eq. 3", "t COD")

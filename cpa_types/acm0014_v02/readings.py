@@ -15,8 +15,24 @@ DISCHARGE_COD = Reading(
     "mean",
     aliases=("w_COD,effl,lag,m",),
     high=3e6,
+    describes="discharge_m3",
+    sampled="concentration",
 )
-OXIDANT = Reading("oxidant_kg_m3.<substance>", "kg/m3", "Oxidising substance in what is treated", "mean", high=2000)
+OXIDANT = Reading(
+    "oxidant_kg_m3.<substance>",
+    "kg/m3",
+    "Oxidising substance in what is treated",
+    "mean",
+    high=2000,
+    describes="flow_m3",
+    sampled="concentration",
+)
 EFFLUENT_OXIDANT = Reading(
-    "effluent_oxidant_kg_m3.<substance>", "kg/m3", "Oxidising substance in the digester's effluent", "mean", high=2000
+    "effluent_oxidant_kg_m3.<substance>",
+    "kg/m3",
+    "Oxidising substance in the digester's effluent",
+    "mean",
+    high=2000,
+    describes="effluent_m3",
+    sampled="concentration",
 )

@@ -1,7 +1,7 @@
 """ACM0014 v05: treatment of wastewater."""
 
 from cpa_types import readings as shared
-from cpa_types.acm0014 import emissions, features, lagoon
+from cpa_types.acm0014 import emissions, features, gas, lagoon
 from cpa_types.acm0014.readings import EMPTIED, TEMPERATURE
 from cpa_types.acm0014_v05 import baseline, digester, project, readings
 from cpa_types.engine.conditions import ALWAYS, chosen
@@ -56,7 +56,7 @@ METHODOLOGY = Methodology(
         optional(readings.DIGESTATE_COMPOSTED, emits=True),
     ),
     equations=(
-        *features.cited_in("v05", equations_in(emissions, baseline, lagoon, project, digester)),
+        *features.cited_in("v05", equations_in(emissions, gas, baseline, lagoon, project, digester)),
         *common.EQUATIONS,
     ),
     results=(*features.RESULTS, "BE_CH4_MCF", "Q_CH4", "LE_storage", "LE_compost", "LE_fodder"),

@@ -10,9 +10,9 @@ DIGESTS_SOLIDS = DIGESTER & ~chosen("solid_materials", "none")
 
 
 @equation("ACM0014 v05, eq. 9", "t COD")
-def COD_load(complete: Term, COD_retained_share: Term, COD_treated: Term) -> Term:
-    """COD that would have stayed in the lagoon or pit."""
-    return complete * COD_retained_share * COD_treated
+def COD_load(complete: Term, COD_retained_share: Term, COD_treated: Term, blackout_share: Term) -> Term:
+    """COD that would have stayed in the lagoon or pit. None counts for the time of a blackout."""
+    return complete * COD_retained_share * COD_treated * (1 - blackout_share)
 
 
 @equation("ACM0014 v05, eq. 4", "t COD")
@@ -36,7 +36,7 @@ def BE_CH4_MCF(gwp_ch4: Term, f_d: Term, b0: Term, rho: Term, COD_degraded: Term
 @equation("ACM0014 v05, footnote 3", when=DIGESTS_SOLIDS, otherwise=1.0)
 def wastewater_gas_share(solids_biogas_m3: Term, biogas_m3: Term) -> Term:
     """The share of the biogas that came from wastewater. That from solid materials earns nothing."""
-    return 1 - ratio(solids_biogas_m3, biogas_m3)
+    return 1 - minimum(1, ratio(solids_biogas_m3, biogas_m3))
 
 
 @equation("ACM0014 v05, eq. 2; TOOL14 v01, step 1", "t CO2e", when=DIGESTER, otherwise=None)

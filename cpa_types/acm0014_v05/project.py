@@ -19,14 +19,6 @@ def PE_dewatered(
     return land_application(dewatered_applied_t, dewatered_cod_t_t, dewatered_n_t_t, b0, gwp_ch4, gwp_n2o)
 
 
-@rule("ACM0014 v05, eq. 20", severity="warn")
-def dewatered_not_analysed(
-    complete: Term, dewatered_applied_t: Term, has_dewatered_cod_t_t: Term, has_dewatered_n_t_t: Term
-) -> Term:
-    """Dewatered wastewater was applied with no dewatered_cod_t_t or dewatered_n_t_t, which then counts as 0."""
-    return complete * (dewatered_applied_t > 0) * (1 - has_dewatered_cod_t_t * has_dewatered_n_t_t)
-
-
 @equation("ACM0014 v05, eq. 17 and 20", "t CO2e")
 def PE_land(PE_sludge: Term, PE_dewatered: Term) -> Term:
     """Emissions from land application."""

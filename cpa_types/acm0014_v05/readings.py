@@ -6,9 +6,25 @@ DEWATERED_APPLIED = Reading(
     "dewatered_applied_t", "t", "Dewatered wastewater applied to land", aliases=("DWW_LA", "DWW_LA,m")
 )
 DEWATERED_COD = Reading(
-    "dewatered_cod_t_t", "t/t", "Chemical oxygen demand of it", "mean", aliases=("w_ww,COD,LA,m",), high=3
+    "dewatered_cod_t_t",
+    "t/t",
+    "Chemical oxygen demand of it",
+    "mean",
+    aliases=("w_ww,COD,LA,m",),
+    high=3,
+    describes="dewatered_applied_t",
+    sampled="concentration",
 )
-DEWATERED_N = Reading("dewatered_n_t_t", "t/t", "Nitrogen in it", "mean", aliases=("w_N,ww,m",), high=1)
+DEWATERED_N = Reading(
+    "dewatered_n_t_t",
+    "t/t",
+    "Nitrogen in it",
+    "mean",
+    aliases=("w_N,ww,m",),
+    high=1,
+    describes="dewatered_applied_t",
+    sampled="concentration",
+)
 SOLIDS_BIOGAS = Reading(
     "solids_biogas_m3",
     "m3",

@@ -53,7 +53,8 @@ METHODOLOGY = Methodology(
         "twelfths, so that a whole year gives the printed result.",
         "The formula of para 9 drops leakage, but its sentence keeps it. It is kept.",
         "Para 9 defines WCOM_BAU as waste composted and then as compost produced. It is taken as waste, since r "
-        "divides it by waste. r is held at 1 or below.",
+        "divides it by waste. r is held at 1 or below. In a part year, the whole of the usual amount is set against "
+        "the waste so far: a share of it would credit a seasonal plant for its usual work.",
         "Para 1 limits which measures are eligible. The product also caps any year that overshoots.",
     ),
 )

@@ -66,21 +66,15 @@ def ER_of_new_capacity(BE: Term, PE: Term, LE: Term) -> Term:
 
 
 @equation("AMS-III.F v04, para 9", "t")
-def waste_usual(usual_waste_t: Term, share: Term) -> Term:
-    """The month's part of what the plant would have composted anyway."""
-    return usual_waste_t * share / 12
-
-
-@equation("AMS-III.F v04, para 9", "t")
 def waste_counted(complete: Term, waste_t: Term) -> Term:
     """Waste composted in a complete month."""
     return complete * waste_t
 
 
 @equation("AMS-III.F v04, para 9")
-def r(waste_usual: Term, waste_counted: Term) -> Term:
+def r(usual_waste_t: Term, waste_counted: Term) -> Term:
     """Share of the year's waste so far that the plant would have composted anyway."""
-    return where(ytd(waste_counted) > 0, minimum(1, ratio(ytd(waste_usual), ytd(waste_counted))), 1)
+    return where(ytd(waste_counted) > 0, minimum(1, ratio(usual_waste_t, ytd(waste_counted))), 1)
 
 
 @equation("AMS-III.F v04, para 9", "t CO2e")

@@ -6,14 +6,22 @@ LEAST_DRY_MATTER_PCT = 20
 
 SOLIDS = Reading("solids_t", "t", "Separated solids", aliases=("M_ss", "M_ss,y"))
 DRY_MATTER = Reading(
-    "dry_matter_pct", "%", "Dry matter in the separated solids", "mean", high=100, least_nonzero=1.000001
+    "dry_matter_pct",
+    "%",
+    "Dry matter in the separated solids",
+    "mean",
+    high=100,
+    least_nonzero=1.000001,
+    describes="solids_t",
+    sampled="concentration",
 )
 SAMPLED_WET_SHARE = Reading(
     "sampled_wet_share",
     "",
     "Share of the solids that stands under a daily or finer sample with too little dry matter",
     "mean",
-    screen=Screen(SOLIDS.name, DRY_MATTER.name, LEAST_DRY_MATTER_PCT),
+    high=1,
+    derived=Screen(SOLIDS.name, DRY_MATTER.name, LEAST_DRY_MATTER_PCT),
 )
 SOLIDS_REJECTED = Reading("solids_rejected_t", "t", "Solids whose sample was too wet", part_of="solids_t")
 VOLATILE_SOLIDS = Reading(
@@ -24,8 +32,10 @@ VOLATILE_SOLIDS = Reading(
     aliases=("VS_ss", "VS_ss,y"),
     high=100,
     least_nonzero=1.000001,
+    describes="solids_t",
+    sampled="concentration",
 )
-ANIMALS = Reading("animals.<animal>", "head", "Animals whose manure is separated", "mean")
+ANIMALS = Reading("animals.<animal>", "head", "Animals whose manure is separated", "mean", stays_required=True)
 FLOCCULANT = Reading("flocculant_t", "t", "Flocculant used")
 FLOCCULANT_MANUFACTURED = Reading(
     "flocculant_manufactured_t", "t", "The part of it that was manufactured, not waste", part_of="flocculant_t"

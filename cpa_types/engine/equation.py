@@ -2,7 +2,7 @@
 
     flow_m3             a reading (credited part, 0 if absent), a parameter, a calendar term or another equation
     has_flow_m3         1 where that reading was reported
-    filled_biogas_m3    that reading, scaled up for days with no value
+    low_flow_m3         one side of a term, where the formula around it must not decide; also `high_` and `best_`
     all_fuel_t          a family's members, as a tuple
 
 With `each`, the equation is made once for every member of those families, and a family's name gives that member.
@@ -16,6 +16,7 @@ from types import ModuleType
 from typing import Literal
 
 from cpa_types.engine.conditions import ALWAYS, Condition
+from cpa_types.engine.nodes import Doubt
 from cpa_types.engine.terms import Term
 
 
@@ -29,6 +30,7 @@ class Equation:
     each: tuple[str, ...]
     otherwise: float | None
     severity: Literal["refuse", "warn"] | None = None
+    doubt: Doubt | None = None
 
     def __call__(self, *args: Term, **kwargs: Term) -> Term:
         return self.function(*args, **kwargs)
@@ -57,12 +59,16 @@ def equation(
     when: Condition = ALWAYS,
     each: tuple[str, ...] = (),
     otherwise: float | None = 0.0,
+    doubt: Doubt | None = None,
 ) -> Decorator:
     """Equations that share a `name` are variants of one term, and the first whose `when` holds is used.
 
-    Where none holds, the term is `otherwise`; None leaves it blank in the results.
+    Where none holds, the term is `otherwise`; None leaves it blank in the results. One that gives
+    `between(low, best, high)` names its `doubt`, under which the tonnes that it costs are shown.
     """
-    return lambda function: Equation(function, name or function.__name__, source, unit, when, each, otherwise)
+    return lambda function: Equation(
+        function, name or function.__name__, source, unit, when, each, otherwise, doubt=doubt
+    )
 
 
 def rule(source: str, *, when: Condition = ALWAYS, severity: Literal["refuse", "warn"] = "refuse") -> Decorator:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpa_types.engine.graph import Graph
-from cpa_types.engine.nodes import DaysReported, Derived, Missing, Node, Reported, Setting
+from cpa_types.engine.nodes import Derived, Detail, Missing, Node, Reported, Setting, split_view
 from cpa_types.engine.parameter import Cited
 from cpa_types.engine.primitives import WHERE
 from cpa_types.engine.terms import Call, Grid, Ref, Term
@@ -21,7 +21,7 @@ class Batch:
 
     calendar: Mapping[str, Grid]
     reported: Mapping[str, Grid]
-    days: Mapping[str, Grid]
+    details: Mapping[str, Grid]
     numbers: Sequence[Mapping[str, Grid]]
     """For each span, the parameters that are set."""
 
@@ -30,12 +30,18 @@ class Batch:
         """False for the rows that pad a shorter CPA."""
         return self.calendar["share"] > 0
 
+    def of_kind(self, kind: str) -> dict[str, Grid]:
+        """The details of one kind, by reading."""
+        named = ((split_view(name), grid) for name, grid in self.details.items())
+        return {reading: grid for (each, reading), grid in named if each == kind}
+
 
 class Evaluation:
     """Values of the graph's terms, each computed when it is first asked for."""
 
-    def __init__(self, graph: Graph, batch: Batch) -> None:
-        self.graph, self.batch = graph, batch
+    def __init__(self, graph: Graph, batch: Batch, stand_ins: Mapping[str, str] | None = None) -> None:
+        """`stand_ins` name, for some terms, another whose value they take."""
+        self.graph, self.batch, self._stand_ins = graph, batch, stand_ins or {}
         self._values: dict[str, Term] = {}
         settings = [node for node in graph.nodes.values() if isinstance(node, Setting)]
         self._has_unset = any(isinstance(origin, Missing) for node in settings for origin in node.origins)
@@ -47,7 +53,8 @@ class Evaluation:
     def _value(self, formula: Term) -> Term:
         if isinstance(formula, Ref):
             if formula.name not in self._values:
-                self._values[formula.name] = self._node_value(self.graph.nodes[formula.name])
+                node = self.graph.nodes[self._stand_ins.get(formula.name, formula.name)]
+                self._values[formula.name] = self._node_value(node)
             return self._values[formula.name]
         if not isinstance(formula, Call):
             return float(formula)
@@ -61,8 +68,8 @@ class Evaluation:
                 return self._value(node.formula)
             case Reported():
                 return self.batch.reported.get(node.reading, np.nan)
-            case DaysReported():
-                return self.batch.days.get(node.reading, 0.0)
+            case Detail():
+                return self.batch.details.get(node.name, 0.0)
             case Setting():
                 value = self._setting(node, 0)
                 for index in range(1, len(node.origins)):

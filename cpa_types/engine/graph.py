@@ -4,22 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cpa_types.engine.conditions import Unset
+from cpa_types.engine.details import KINDS, detail_node
 from cpa_types.engine.methodology import Methodology
-from cpa_types.engine.nodes import CALENDAR, DaysReported, Derived, Missing, Node, Reported, Setting
+from cpa_types.engine.nodes import CALENDAR, Derived, Missing, Node, Reported, Setting, Side, split_view
 from cpa_types.engine.parameter import Number
 from cpa_types.engine.primitives import equal, where
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.scope import COMPLETE, Scope
+from cpa_types.engine.sides import take_sides
 from cpa_types.engine.terms import Ref, Term, as_text, references
 
 COMMON_RESULTS = ("BE", "PE", "LE", "ER", "PE_EC", "PE_FC")
-GAP_RESULTS = ("PE_gap", "gap_months", "lost_to_gaps")
+GAP_RESULTS = ("PE_gap", "gap_months", "lost_to_gaps", "lost_to_monitoring")
 _WITHOUT_RENEWAL = {"split": 0.0, "month_part": 1.0}
 
 
 def result_names(*methodologies: Methodology) -> list[str]:
     own = dict.fromkeys(name for methodology in methodologies for name in methodology.results)
-    return [*COMMON_RESULTS, *own, *GAP_RESULTS]
+    shared = [name for name in GAP_RESULTS if all(name in methodology.variants for methodology in methodologies)]
+    return [*COMMON_RESULTS, *own, *shared]
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,10 @@ class Graph:
     def rules(self) -> list[Derived]:
         return [node for node in self.nodes.values() if isinstance(node, Derived) and node.severity]
 
+    def named(self, term: str) -> str | None:
+        """The node that stands for a term. One that is taken on both sides is found on its low side."""
+        return next((name for name in (term, f"low({term})", f"high({term})") if name in self.nodes), None)
+
 
 def build_graph(scopes: Sequence[Scope]) -> Graph:
     """Raises Unset if a choice that decides the required readings has no value."""
@@ -49,7 +56,9 @@ def build_graph(scopes: Sequence[Scope]) -> Graph:
     rules += [Ref(name) for of_scope in builder.reading_rules for name in of_scope]
     for root in [*results.values(), *rules]:
         builder.add(root)
-    return Graph(tuple(scopes), builder.nodes, results)
+    named = [term.name for term in results.values() if isinstance(term, Ref)]
+    surely_broken: dict[str, Side] = {rule.name: "low" for rule in rules if isinstance(rule, Ref)}
+    return Graph(tuple(scopes), take_sides(builder.nodes, named, surely_broken), results)
 
 
 class _Builder:
@@ -67,7 +76,8 @@ class _Builder:
         if key in self.methodology.parameter:
             return Ref(name)
         if key in self.methodology.use:
-            return Ref(name) if any(scope.counted(name) for scope in self.scopes) else 0.0
+            terms = [scope.reading_term(name) for scope in self.scopes]
+            return Ref(name) if Ref(name) in terms else terms[0]
         if key in self.methodology.variants:
             try:
                 if not any(scope.variant(name) for scope in self.scopes):
@@ -89,11 +99,11 @@ class _Builder:
     def _node(self, name: str) -> Node:
         if name in CALENDAR:
             return CALENDAR[name]
-        view, subject = _split_view(name)
-        if view in ("reported", "days"):
+        view, subject = split_view(name)
+        if view == "reported" or view in KINDS:
             reading = self.methodology.use[family_of(subject)].reading
-            if view == "days":
-                return DaysReported(name, "days", f"Credited days with a value of {subject}", subject)
+            if view in KINDS:
+                return detail_node(view, subject, reading)
             return Reported(name, reading.unit, reading.meaning, subject)
         found = [] if view == "fixed" else [self._derived(index, name) for index in range(len(self.scopes))]
         if not any(found):
@@ -102,15 +112,15 @@ class _Builder:
 
     def _derived(self, index: int, name: str) -> Derived | None:
         scope = self.scopes[index]
-        view, subject = _split_view(name)
+        view, subject = split_view(name)
         if name == COMPLETE:
             return scope.completeness()
+        if view == "met":
+            return next((need.node for need in scope.needs if need.label == subject), None)
         if view == "excess":
             return self.reading_rules[index].get(name)
-        if use := scope.counted(subject):
-            reading = use.reading
-            formula = scope.reading_formula(subject, fill=view == "filled" or reading.fill_silent_days)
-            return Derived(name, reading.unit, reading.meaning, formula, "as counted for the month")
+        if scope.counted(subject):
+            return scope.reading_node(view, subject)
         if name in scope.features.given:
             return None
         try:
@@ -143,9 +153,3 @@ class _Builder:
             return Setting(name, unit, parameter.meaning, subject[:-1], (Missing(subject[:-1]),) * len(self.scopes))
         origins = tuple("set" if subject in scope.features.given else scope.default(subject) for scope in self.scopes)
         return Setting(name, unit, parameter.meaning, subject, origins)  # type: ignore[arg-type]
-
-
-def _split_view(name: str) -> tuple[str, str]:
-    """`reported(flow_m3)` gives `reported` and `flow_m3`. A plain name has no view."""
-    view, bracket, subject = name.partition("(")
-    return (view, subject[:-1]) if bracket else ("", name)

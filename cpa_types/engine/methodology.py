@@ -25,6 +25,8 @@ class Use:
     """It adds to PE or LE, so leaving it empty would earn credits."""
     usual: Condition = NEVER
     """Where it is optional but most sites have it, so that a blank readings file gets its column."""
+    at_most: tuple[Condition, float] | None = None
+    """Where the condition holds, a higher value counts as this one."""
 
 
 def optional(reading: Reading, when: Condition = ALWAYS, emits: bool = False, usual: Condition = NEVER) -> Use:

@@ -6,6 +6,23 @@ from typing import Literal
 from cpa_types.engine.parameter import Cited
 from cpa_types.engine.terms import Term
 
+Side = Literal["low", "best", "high"]
+
+
+def split_view(name: str) -> tuple[str, str]:
+    """`reported(flow_m3)` gives `reported` and `flow_m3`. A plain name has no view."""
+    view, bracket, subject = name.partition("(")
+    return (view, subject[:-1]) if bracket else ("", name)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why a term has bounds of its own."""
+
+    reading: str
+    cause: str | None = None
+    """None for the reading itself, whose details give the causes."""
+
 
 @dataclass(frozen=True)
 class Node:
@@ -21,6 +38,9 @@ class Derived(Node):
     condition: str = ""
     """The features for which this variant was chosen."""
     severity: Literal["refuse", "warn"] | None = None
+    doubt: Doubt | None = None
+    side: Side | None = None
+    """The side that it is taken on, if it rests on a doubtful value."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +51,11 @@ class Reported(Node):
 
 
 @dataclass(frozen=True)
-class DaysReported(Node):
-    """Credited days on which a reading has a value; 0 where it came as one monthly value."""
+class Detail(Node):
+    """What the roll-up knows of a month's reading beside its value; see `details`."""
 
     reading: str
+    kind: str
 
 
 @dataclass(frozen=True)

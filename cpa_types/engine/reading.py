@@ -18,6 +18,36 @@ class Screen:
     sample: str
     minimum: float
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.amount, self.sample
+
+
+@dataclass(frozen=True)
+class Passing:
+    """The share of `amount` that flowed while every logged signal passed. It is 1 where none is logged."""
+
+    amount: str
+    signals: tuple[tuple[str, float | None], ...]
+    """Each with the value from which it passes; None if its value is the share of its interval that passes."""
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.amount, *(name for name, _ in self.signals)
+
+
+@dataclass(frozen=True)
+class Blackout:
+    """The time in which all of `meters` are silent. It counts against the claim, and is no part of a best estimate."""
+
+    meters: tuple[str, ...]
+    gives: Literal["share", "fill"]
+    """Its share of the credited time, or what is filled in for it on the high side of the first meter."""
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return self.meters
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -36,10 +66,22 @@ class Reading:
     part_of: str | None = None
     members_total: float | None = None
     """The most that a family's members may add up to."""
-    fill_silent_days: bool = False
-    """Scale up for credited days with no value, so that a silent meter earns nothing."""
-    screen: Screen | None = None
-    """Set on a value that the product derives; no file holds it."""
+    describes: str | None = None
+    """The amount that it is a property of. It is required only in the months in which that is above 0."""
+    weighted: bool = False
+    """Each finer value counts by that amount in its own interval."""
+    sampled: Literal["concentration", "composition"] | None = None
+    """A sampling plan applies. Zeros among a concentration's values are doubted. A composition's members are
+    sampled together, and a blank one is 0."""
+    sampling: tuple[int, int] = (1, 1)
+    """The least number of samples, and the months that they may span, unless the CPA type says otherwise."""
+    proves: str | None = None
+    """The derived share of the amount that it holds for. The amount with no value then has 0, and a month with no
+    value takes the last one, if that is below the parameter of the same name."""
+    stays_required: bool = False
+    """Each member of the family is required from the month in which it is first given."""
+    derived: Screen | Passing | Blackout | None = None
+    """Set on a value that the product works out from other readings; no file holds it."""
 
     @property
     def key(self) -> str:
@@ -48,3 +90,8 @@ class Reading:
     @property
     def is_family(self) -> bool:
         return "." in self.name
+
+    @property
+    def metered(self) -> bool:
+        """A meter can be silent. What is weighed comes load by load, so it cannot."""
+        return self.rollup == "sum" and self.unit != "t" and not self.derived

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from operator import mul
 
 from cpa_types.engine.conditions import ALWAYS, Features, Unset
+from cpa_types.engine.details import AGE, DAYS, bounds, detail, is_doubted
 from cpa_types.engine.equation import Equation
 from cpa_types.engine.methodology import Methodology, Use
-from cpa_types.engine.nodes import Derived, Missing
+from cpa_types.engine.needs import Need, needs_of
+from cpa_types.engine.nodes import Derived, Doubt, Missing
 from cpa_types.engine.parameter import Cited, Number, Table
-from cpa_types.engine.primitives import any_of, either, present, where
-from cpa_types.engine.reading import family_of
-from cpa_types.engine.terms import Ref, Term
+from cpa_types.engine.primitives import PINS, between, either, minimum, present, where
+from cpa_types.engine.reading import Blackout, Passing, family_of
+from cpa_types.engine.terms import Ref, Symbol, Term
 
 COMPLETE = "complete"
 _ROUNDING = 1e-9
@@ -24,15 +26,18 @@ class Scope:
     features: Features
     reported: frozenset[str]
     """Readings that have values. They give the families their members."""
-    finer: frozenset[str]
-    """Those of them that came as daily or finer rows."""
+    details: frozenset[str]
+    """The names of the details that the batch holds."""
+    required_readings: tuple[str, ...] = ()
+    """Optional ones that the CPA type requires. `fuel_t.` stands for any member of that family."""
 
     def members(self, families: Iterable[str]) -> list[str]:
         found: set[str] = set()
         for family in families:
             found |= self.features.members(family)
             if self.counted(family):
-                found |= {name.removeprefix(family) for name in self.reported if family_of(name) == family}
+                names = {*self.reported, *self.required_readings} - {family}
+                found |= {name.removeprefix(family) for name in names if family_of(name) == family}
         return sorted(found)
 
     def counted(self, name: str) -> Use | None:
@@ -52,7 +57,16 @@ class Scope:
         formula = equation(*(self._argument(name, equation, member, term) for name in equation.arguments))
         name = equation.key + member
         condition = "" if equation.when is ALWAYS else equation.when.text
-        return Derived(name, equation.unit, equation.meaning, formula, equation.source, condition, equation.severity)
+        return Derived(
+            name,
+            equation.unit,
+            equation.meaning,
+            formula,
+            equation.source,
+            condition,
+            equation.severity,
+            equation.doubt,
+        )
 
     def _argument(self, name: str, equation: Equation, member: str, term: Callable[[str], Term]) -> Term:
         view, _, rest = name.partition("_")
@@ -61,44 +75,65 @@ class Scope:
             variants = self.methodology.variants.get(family, ())
             sources = equation.each or [f for variant in variants for f in variant.each] or [family]
             return tuple(term(family + each) for each in self.members(sources))
-        if view == "has":
-            return present(Ref(f"reported({rest})")) if self.counted(rest) else 0.0
-        if view == "filled":
-            return Ref(f"filled({rest})") if rest in self.finer and self.counted(rest) else term(rest)
+        if (viewed := self.view_of(view, rest)) is not None:
+            return viewed
+        if view in PINS:
+            return PINS[view](self._argument(rest, equation, member, term))
         of = self.methodology
         in_family = member and any(name + "." in names for names in (of.variants, of.parameter, of.use))
         return term(f"{name}.{member}" if in_family else name)
 
-    def reading_formula(self, name: str, fill: bool) -> Term:
+    def view_of(self, view: str, name: str) -> Term | None:
+        """What an argument such as `has_flow_m3` stands for. None if its first word is no view."""
+        if view != "has":
+            return None
+        return present(Ref(f"reported({name})")) if self.counted(name) else 0.0
+
+    def reading_term(self, name: str) -> Term:
+        """A Ref; or a plain number for a reading that does not count, or a derived one that no CPA has."""
+        derived = self.methodology.use[family_of(name)].reading.derived
+        if self.counted(name) and (name in self.reported or not isinstance(derived, Passing | Blackout)):
+            return Ref(name)
+        return 1.0 if isinstance(derived, Passing) else 0.0
+
+    def reading_node(self, view: str, name: str) -> Derived:
+        """A reading as it counts. One with bounds has the view `recorded` for the value that they lie around."""
+        use = self.methodology.use[family_of(name)]
+        reading, doubt = use.reading, None
+        if view == "recorded":
+            return Derived(f"recorded({name})", reading.unit, reading.meaning, self.recorded(name), "as recorded")
+        if isinstance(reading.derived, Blackout):
+            formula, doubt = between(0.0, 0.0, self.recorded(name)), Doubt(name)
+        elif is_doubted(name, self.details):
+            formula, doubt = bounds(reading, name, Ref(f"recorded({name})"), self.details), Doubt(name)
+        else:
+            formula = self.recorded(name)
+        if use.at_most and use.at_most[0].holds(self.features):
+            formula = minimum(formula, use.at_most[1])
+        return Derived(name, reading.unit, reading.meaning, formula, "as counted for the month", doubt=doubt)
+
+    def recorded(self, name: str) -> Term:
         """From what was reported to what counts: absent is 0, and a monthly sum is cut to the credited days."""
-        reading = self.methodology.use[family_of(name)].reading
+        reading, reported = self.methodology.use[family_of(name)].reading, Ref(f"reported({name})")
         if name in self.methodology.parameter:
-            return either(Ref(f"reported({name})"), Ref(f"fixed({name})"))
-        value = either(Ref(f"reported({name})"), 0)
-        if reading.rollup != "sum":
+            value, age = either(reported, fixed := Ref(f"fixed({name})")), detail(AGE, name, self.details)
+            return where(age > 0, minimum(value, fixed), value)
+        value = either(reported, 1 if isinstance(reading.derived, Passing) else 0)
+        if reading.rollup != "sum" or reading.derived:
             return value
-        if name not in self.finer:
-            return value * Ref("share")
-        days = Ref(f"days({name})")
-        return value * where(days > 0, Ref("credited_days") / days if fill else 1, Ref("share"))
+        days = detail(DAYS, name, self.details)
+        return value * (where(days > 0, 1, Ref("share")) if isinstance(days, Symbol) else Ref("share"))
+
+    @cached_property
+    def needs(self) -> list[Need]:
+        return list(needs_of(self))
 
     def required(self) -> list[tuple[str, list[str]]]:
-        """What a complete month needs: a label for each need, and the readings of which any one meets it."""
-        needs = []
-        for use in self.methodology.readings:
-            reading = use.reading
-            if not use.required.holds(self.features):
-                continue
-            if use.one_for_each:
-                needs += [(reading.key + m, [reading.key + m]) for m in sorted(self.features.members(use.one_for_each))]
-            elif reading.is_family:
-                needs.append((reading.name, [reading.key + m for m in self.members([reading.key])]))
-            else:
-                needs.append((reading.name, [reading.name]))
-        return needs
+        """What a working plant's month needs: a label for each need, and the readings of which any one meets it."""
+        return [(need.label, list(need.names)) for need in self.needs if need.always]
 
     def completeness(self) -> Derived:
-        met = [any_of(*(present(Ref(f"reported({name})")) for name in names)) for _, names in self.required()]
+        met = [Ref(node.name) if (node := need.node) else need.met for need in self.needs]
         meaning = "1 if the month has every required reading, and 0 if it is a gap."
         return Derived(COMPLETE, "", meaning, reduce(mul, met, 1.0), "gap rule")
 

@@ -19,6 +19,7 @@ from cpa_types.engine.terms import Call, Grid, Primitive, Ref, Term, references
 
 ABOVE, TOP = "|above", "|top"
 _LONGEST_OPERAND = 140
+_BUCK = "(0.61121*EXP((18.678-{0}/234.5)*{0}/(257.14+{0})))"
 _SIGNS = {t.LESS: "<", t.GREATER: ">", p.equal: "="}
 _READS_OWN_COLUMN = (p.ytd, p.running_total, p.running_peak, p.lagoon_stock, p.first_order_decay)
 
@@ -276,6 +277,7 @@ FORMS: dict[Primitive, Form] = {
     p.ceiling: lambda cell, call: f"(-INT(-{cell.operand(call.args[0], 3)}))",
     p.round6: _function("ROUND({0},6)"),
     p.ratio: _ratio,
+    p.saturation_pressure: lambda cell, call: _BUCK.format(cell.at(call.args[0])),
     p.WHERE: _where,
     p.present: lambda cell, call: f"COUNT({cell.at(call.args[0])})",
     p.either: _either,

@@ -29,6 +29,11 @@ class Primitive:
     settle: Callable[..., Term] | None = None
     """Given the result and the arguments, decides where an unset parameter (NaN) really matters."""
     recursive: bool = False
+    slopes: tuple[int, ...] = ()
+    """For each argument, 1 if more of it raises the result, -1 if it lowers it, and 0 if it may do either.
+    The factors of a product are taken not to be negative."""
+    keeps_zero: bool = False
+    """A first argument of 0 gives 0, so the call drops out of a formula."""
 
     @property
     def looks_back(self) -> bool:
@@ -37,6 +42,8 @@ class Primitive:
 
     def __call__(self, *args: Term) -> Term:
         if any(isinstance(arg, Symbol) for arg in args):
+            if self.keeps_zero and _is(args[0], 0):
+                return 0.0
             return Call(self, (*args, *map(Ref, self.context)))
         return self.compute(*args)
 
@@ -123,7 +130,7 @@ def as_text(formula: Term) -> str:
     return formula.name if isinstance(formula, Ref) else f"{formula:.12g}"
 
 
-def comparison(name: str, test: Callable[[Term, Term], Term], sign: str) -> Primitive:
+def comparison(name: str, test: Callable[[Term, Term], Term], sign: str, slopes: tuple[int, ...] = ()) -> Primitive:
     """Gives 1 or 0, so that conditions multiply."""
     return Primitive(
         name,
@@ -131,6 +138,7 @@ def comparison(name: str, test: Callable[[Term, Term], Term], sign: str) -> Prim
         f"{{0}} {sign} {{1}}",
         precedence=1,
         settle=lambda result, a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, result),
+        slopes=slopes,
     )
 
 
@@ -142,10 +150,10 @@ def _zero_factor_wins(result: Term, a: Term, b: Term) -> Term:
     return np.where((a == 0) | (b == 0), 0.0, result)
 
 
-LESS = comparison("less", np.less, "<")
-GREATER = comparison("greater", np.greater, ">")
-ADD = Primitive("add", np.add, "{0} + {1}", precedence=2)
-SUBTRACT = Primitive("subtract", np.subtract, "{0} − {1}", precedence=2)
-MULTIPLY = Primitive("multiply", np.multiply, "{0} × {1}", precedence=3, settle=_zero_factor_wins)
-DIVIDE = Primitive("divide", np.divide, "{0} / {1}", precedence=3, settle=nothing_of_nothing)
-NEGATE = Primitive("negate", np.negative, "−{0}", precedence=4)
+LESS = comparison("less", np.less, "<", (-1, 1))
+GREATER = comparison("greater", np.greater, ">", (1, -1))
+ADD = Primitive("add", np.add, "{0} + {1}", precedence=2, slopes=(1, 1))
+SUBTRACT = Primitive("subtract", np.subtract, "{0} − {1}", precedence=2, slopes=(1, -1))
+MULTIPLY = Primitive("multiply", np.multiply, "{0} × {1}", precedence=3, settle=_zero_factor_wins, slopes=(1, 1))
+DIVIDE = Primitive("divide", np.divide, "{0} / {1}", precedence=3, settle=nothing_of_nothing, slopes=(1, -1))
+NEGATE = Primitive("negate", np.negative, "−{0}", precedence=4, slopes=(-1,))

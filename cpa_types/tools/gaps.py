@@ -42,10 +42,15 @@ def PE_LE_of_month(PE_LE_complete: Term, split: Term) -> Term:
 
 @equation(_SOURCE, "t CO2e")
 def PE_gap(
-    gap_months: Term, complete_so_far: Term, PE_LE_of_month: Term, month_part: Term, PE_monitored: Term, LE: Term
+    gap_months: Term,
+    complete_so_far: Term,
+    PE_LE_of_month: Term,
+    month_part: Term,
+    high_PE_monitored: Term,
+    high_LE: Term,
 ) -> Term:
     """Raises a gap's project and leakage emissions to the highest of any earlier complete month, if there is one."""
-    shortfall = maximum(0, running_peak(PE_LE_of_month) * month_part - PE_monitored - LE)
+    shortfall = maximum(0, running_peak(PE_LE_of_month) * month_part - high_PE_monitored - high_LE)
     return gap_months * (complete_so_far > 0) * shortfall
 
 
@@ -65,3 +70,9 @@ def ER_complete(complete: Term, ER: Term) -> Term:
 def lost_to_gaps(gap_months: Term, ER_complete: Term, complete_so_far: Term, share: Term, ER: Term) -> Term:
     """How far a gap falls short of the mean of the earlier complete months. An estimate, never credited."""
     return gap_months * maximum(0, ratio(running_total(ER_complete), complete_so_far) * share - ER)
+
+
+@equation("bounds on readings", "t CO2e")
+def lost_to_monitoring(best_ER: Term, ER: Term) -> Term:
+    """How far the claim falls short of what the best estimates of the readings give. It is never credited."""
+    return best_ER - ER

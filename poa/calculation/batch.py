@@ -1,6 +1,7 @@
 """One batch of CPAs, from its rows of readings to evaluated equations."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -20,6 +21,10 @@ class Computed:
     timeline: Timeline
     evaluation: Evaluation
 
+    @cached_property
+    def codes(self) -> pl.Series:
+        return pl.Series([site.code for site in self.group.sites])
+
     @property
     def results(self) -> dict[str, Grid]:
         """Those that apply to these CPAs."""
@@ -37,9 +42,10 @@ def compute(group: Group, rows: pl.DataFrame, through: int | None) -> Computed:
         raise Refused("; ".join(excluded))
     count = len(group.sites)
     timeline = Timeline(group.sites, last_months(rows, count) if through is None else np.full(count, through))
-    reported, days = roll_up(rows, timeline, group.methodology)
+    months = roll_up(rows, timeline, group)
     try:
-        graph = group.graph(reported, days)
+        graph = group.graph(months.reported, months.details)
     except Unset as unset:
         raise Refused(needs(unset.name)) from None
-    return Computed(group, timeline, Evaluation(graph, Batch(timeline.calendar, reported, days, group.numbers())))
+    batch = Batch(timeline.calendar, months.reported, months.details, group.numbers())
+    return Computed(group, timeline, Evaluation(graph, batch))

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 import numpy as np
@@ -11,9 +11,11 @@ import polars as pl
 
 from cpa_types.catalog import METHODOLOGIES
 from cpa_types.engine.graph import result_names
+from cpa_types.rules import CURRENT_RULES, methodology_under
 from poa.calculation.batch import Computed, compute
 from poa.calculation.defaults import Defaults, defaults_of
 from poa.calculation.groups import Group, group_sites
+from poa.calculation.losses import LOSSES, losses_of
 from poa.calculation.notes import ERROR, NO_MONTHS, NOTES, faults, notes_of, remarks
 from poa.calculation.rollup import SiteRows
 from poa.calculation.site import Site
@@ -30,10 +32,12 @@ class Results:
     notes: pl.DataFrame
     """A CPA with an `error` among these has no rows in the tables."""
     defaults: list[Defaults]
+    losses: pl.DataFrame = field(default_factory=LOSSES.to_frame)
+    """`lost_to_monitoring` by month, reading and cause."""
 
 
-def terms_of(methodologies: Collection[str]) -> list[str]:
-    return result_names(*(methodology for name, methodology in METHODOLOGIES.items() if name in methodologies))
+def terms_of(methodologies: Collection[str], rules: int = CURRENT_RULES) -> list[str]:
+    return result_names(*(methodology_under(rules, name) for name in METHODOLOGIES if name in methodologies))
 
 
 def calculate(
@@ -61,17 +65,19 @@ def calculate(
         sound[[position for position, _ in found]] = False
         errors = notes_of(ERROR, [(batch.sites[position].code, message) for position, message in found])
         notes = pl.concat([errors, *remarks(computed, sound)])
-        return Results(batch_tables(computed, sound, by), notes, [defaults_of(computed)])
+        return Results(batch_tables(computed, sound, by), notes, [defaults_of(computed)], losses_of(computed, sound))
 
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         done = list(pool.map(run, batches, firsts))
-    terms, codes = terms_of({site.methodology for site in sites}), [site.code for site in sites]
+    terms = terms_of({site.methodology for site in sites}, max((site.rules for site in sites), default=CURRENT_RULES))
+    codes = [site.code for site in sites]
     tables = {each: assemble(each, [part.tables[each] for part in done if part.tables], terms) for each in by}
     if batched != codes:
         tables = {each: in_order(table, codes) for each, table in tables.items()}
     notes = pl.concat([NOTES.to_frame(), *(part.notes for part in done)])
     defaults = [each for part in done for each in part.defaults]
-    return Results(tables, in_order(notes.sort("month", "kind", "message"), codes), defaults)
+    losses = pl.concat([LOSSES.to_frame(), *(part.losses for part in done)]).sort("month", "reading", "cause")
+    return Results(tables, in_order(notes.sort("month", "kind", "message"), codes), defaults, in_order(losses, codes))
 
 
 def compute_one(site: Site, readings: pl.DataFrame, through: int | None = None) -> Computed:

@@ -6,14 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from cpa_types.catalog import METHODOLOGIES
 from cpa_types.engine.conditions import Features, Unset
 from cpa_types.engine.evaluation import Batch, Evaluation
 from cpa_types.engine.graph import Graph, build_graph
 from cpa_types.engine.methodology import Methodology
-from cpa_types.engine.scope import Scope
 from cpa_types.engine.terms import Grid, Ref
-from poa.calculation.site import Site
+from cpa_types.rules import methodology_under, scope_class
+from poa.calculation.site import MonitoringPlan, Site
 from poa.calculation.timeline import Timeline
 from poa.errors import Problem
 from poa.months import month_of
@@ -24,13 +23,16 @@ class Group:
     methodology: Methodology
     features: tuple[Features, ...]
     """For each span."""
+    plan: MonitoringPlan
     sites: list[Site] = field(default_factory=list)
 
     def exclusions(self) -> list[str]:
         return list(dict.fromkeys(e.reason for of_span in self.features for e in self.methodology.exclusions(of_span)))
 
-    def graph(self, reported: Iterable[str] = (), finer: Iterable[str] = ()) -> Graph:
-        return _graph(self.methodology, self.features, frozenset(reported), frozenset(finer))
+    def graph(self, reported: Iterable[str] = (), details: Iterable[str] = ()) -> Graph:
+        return _graph(
+            self.methodology, self.features, frozenset(reported), frozenset(details), self.plan.required_readings
+        )
 
     def numbers(self) -> list[dict[str, Grid]]:
         return [
@@ -47,17 +49,23 @@ class Group:
 
 
 @lru_cache(maxsize=1024)
-def _graph(of: Methodology, features: tuple[Features, ...], reported: frozenset[str], finer: frozenset[str]) -> Graph:
-    return build_graph([Scope(of, of_span, reported, finer) for of_span in features])
+def _graph(
+    of: Methodology,
+    features: tuple[Features, ...],
+    reported: frozenset[str],
+    details: frozenset[str],
+    required: tuple[str, ...],
+) -> Graph:
+    return build_graph([scope_class(of)(of, of_span, reported, details, required) for of_span in features])
 
 
 def group_sites(sites: Iterable[Site]) -> list[Group]:
     groups: dict[Hashable, Group] = {}
     for site in sites:
-        methodology = METHODOLOGIES[site.methodology]
+        methodology = methodology_under(site.rules, site.methodology)
         key = tuple([methodology.features(span.parameters) for span in site.spans])
-        if (group := groups.get((methodology, key))) is None:
-            group = groups[methodology, key] = Group(methodology, key)
+        if (group := groups.get((methodology, key, site.plan))) is None:
+            group = groups[methodology, key, site.plan] = Group(methodology, key, site.plan)
         group.sites.append(site)
     return list(groups.values())
 

@@ -1,12 +1,14 @@
-"""What a result must be read with: faults, gaps, silent days, and readings that were left empty or not used."""
+"""What a result must be read with: faults, gaps, silent time, and readings that were left empty or not used."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 import polars as pl
 
+from cpa_types.engine.details import ABOVE, AGE, BELOW, BLANKS, DAYS, SILENT, ZEROS
 from cpa_types.engine.evaluation import Mask
-from cpa_types.engine.nodes import Reported
+from cpa_types.engine.nodes import Detail, Reported
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.scope import COMPLETE
 from cpa_types.engine.terms import Ref
@@ -20,6 +22,14 @@ ERROR, GAP = "error", "gap"
 NO_MONTHS = "no month of its crediting period is covered"
 ANY_MONTHS_MESSAGE = pl.col("message").str.replace(r" has values on \d+ of \d+ days", " lacks some days")
 """Without what differs from month to month, so that months can share a line."""
+_OVERDUE = "calibration", "{} is corrected for the error of its meter"
+_DOUBTS = {
+    SILENT: ("silent", "{} has no value for some hours"),
+    ZEROS: ("zeros", "{} has zeros among its values, which count only where they lower the credits"),
+    BLANKS: ("blanks", "{} counts as 0 where its log is blank"),
+    BELOW: _OVERDUE,
+    ABOVE: _OVERDUE,
+}
 _LARGEST_T = 1e12  # far past any real month, and small enough for whole tonnes to be exact
 
 
@@ -59,8 +69,7 @@ def remarks(computed: Computed, sound: Mask) -> Iterator[pl.DataFrame]:
     """Notes on the CPAs that have a result."""
     evaluation, timeline = computed.evaluation, computed.timeline
     graph, batch = evaluation.graph, evaluation.batch
-    codes = pl.Series([site.code for site in computed.group.sites])
-    counted = timeline.active & sound
+    codes, counted = computed.codes, timeline.active & sound
 
     def at(cells: Mask, kind: str, message: str | list[str]) -> Iterator[pl.DataFrame]:
         if cells.any():
@@ -78,11 +87,10 @@ def remarks(computed: Computed, sound: Mask) -> Iterator[pl.DataFrame]:
     gaps = (evaluation.grid(Ref(COMPLETE)) == 0) & counted
     spans = [batch.calendar["span"] == index + 1 for index in range(len(graph.scopes))]
     for scope, in_span in zip(graph.scopes, spans, strict=True):
-        required = scope.required()
         if (cells := gaps & in_span).any():
-            lacking = sum(~present(names)[cells] * (1 << bit) for bit, (_, names) in enumerate(required))
-            kinds, which = np.unique(lacking, return_inverse=True)
-            labels = [", ".join(label for bit, (label, _) in enumerate(required) if kind >> bit & 1) for kind in kinds]
+            lacking = np.column_stack([evaluation.grid(need.met)[cells] == 0 for need in scope.needs])
+            _, firsts, which = np.unique(np.packbits(lacking, axis=1), return_index=True, return_inverse=True, axis=0)
+            labels = [", ".join(dict.fromkeys(compress((n.label for n in scope.needs), lacking[at]))) for at in firsts]
             yield from at(cells, GAP, [f"lacks {labels[index]}" for index in which])
         for name in batch.reported:
             use = scope.counted(name)
@@ -92,13 +100,17 @@ def remarks(computed: Computed, sound: Mask) -> Iterator[pl.DataFrame]:
                 yield from at(left_empty, "left_empty", f"{name} was given before and is now empty; write 0 for none")
 
     used = {node.reading for node in graph.nodes.values() if isinstance(node, Reported)}
-    for name, days in batch.days.items():
+    derived = [graph.methodology.use[family_of(name)].reading.derived for name in used]
+    used |= {name for each in derived if each for name in each.sources if any(s.counted(name) for s in graph.scopes)}
+    for name, days in batch.of_kind(DAYS).items():
         credited = batch.calendar["credited_days"]
         if name in used and (cells := (days > 0) & (days < credited) & counted).any():
             pairs = zip(days[cells], credited[cells], strict=True)
             yield from at(cells, "part_days", [f"{name} has values on {have:g} of {due:g} days" for have, due in pairs])
+    for kind, message, cells in _doubts(computed):
+        yield from at(cells & counted, kind, message)
     for name in batch.reported.keys() - used:
-        if not ((use := graph.methodology.use.get(family_of(name))) and use.reading.screen):
+        if not ((use := graph.methodology.use.get(family_of(name))) and use.reading.derived):
             unused = np.flatnonzero(((batch.reported[name] > 0) & counted).any(axis=0))
             yield notes_of("not_used", [(codes[int(c)], f"{name} does not count for this CPA") for c in unused])
     for rule in graph.rules:
@@ -106,6 +118,24 @@ def remarks(computed: Computed, sound: Mask) -> Iterator[pl.DataFrame]:
             yield from at((evaluation.grid(Ref(rule.name)) > 0) & counted, "warning", rule.meaning)
     idle = np.flatnonzero(sound & ~timeline.active.any(axis=0))
     yield notes_of("no_months", [(codes[int(c)], NO_MONTHS) for c in idle])
+
+
+def _doubts(computed: Computed) -> Iterator[tuple[str, str, Mask]]:
+    """Nothing is filled in or corrected without a note."""
+    graph, batch = computed.evaluation.graph, computed.evaluation.batch
+    found: dict[tuple[str, str], Mask] = {}
+    for node in graph.nodes.values():
+        if isinstance(node, Detail) and node.kind in _DOUBTS:
+            kind, message = _DOUBTS[node.kind]
+            cells = batch.details[node.name] != 0
+            if node.kind == SILENT:  # whole days have their own note
+                cells &= batch.details[f"{DAYS}({node.reading})"] == batch.calendar["credited_days"]
+            key = kind, message.format(node.reading)
+            found[key] = cells | found.get(key, False)
+    for name, age in batch.of_kind(AGE).items():
+        if f"reported({name})" in graph.nodes:
+            found["carried", f"{name} has no value, and takes that of an earlier month"] = age > 0
+    return ((kind, message, cells) for (kind, message), cells in found.items())
 
 
 def summarise(notes: pl.DataFrame, limit: int) -> tuple[list[Problem], int]:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from cpa_types.engine.details import DAYS
 from cpa_types.engine.evaluation import Mask
 from cpa_types.engine.terms import Grid
 from poa.calculation.batch import Computed
@@ -24,7 +25,6 @@ def batch_tables(computed: Computed, sound: Mask, wanted: Collection[By]) -> dic
     if not cpa.size:
         return {}
     cells = row * timeline.shape[1] + cpa
-    codes = pl.Series([site.code for site in computed.group.sites])
 
     def flat(grid: NDArray[np.generic]) -> Grid:
         """CPA by CPA. A constant, such as a term that does not apply, takes no memory."""
@@ -43,7 +43,7 @@ def batch_tables(computed: Computed, sound: Mask, wanted: Collection[By]) -> dic
         first = np.flatnonzero(new_cpa | (np.diff(period, prepend=-1) != 0))
         last = np.append(first[1:], cells.size) - 1
         keys = {"month": [month[first]], "year": [month[first], month[last]], "vintage": [month[first] // 12]}[by]
-        columns = {"cpa": codes[cpa[first]], **dict(zip(_KEYS[by], keys, strict=True))}
+        columns = {"cpa": computed.codes[cpa[first]], **dict(zip(_KEYS[by], keys, strict=True))}
         for name in ["ER"] if by == "vintage" else values:
             each = values[name]
             one_row_each = first.size == cells.size
@@ -51,7 +51,7 @@ def batch_tables(computed: Computed, sound: Mask, wanted: Collection[By]) -> dic
         if by == "month":  # a month that a renewal splits is still one month
             columns["gap_months"] = np.minimum(columns["gap_months"], 1)
         tables[by] = pl.DataFrame(columns)
-        if by == "month" and (days := computed.evaluation.batch.days):
+        if by == "month" and (days := computed.evaluation.batch.of_kind(DAYS)):
             most = np.add.reduceat(flat(np.maximum.reduce(list(days.values()))), first)
             tables[by] = tables[by].with_columns(days_with_data=pl.Series(most).replace(0, None))
     return tables

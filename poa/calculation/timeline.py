@@ -20,6 +20,11 @@ _EPOCH = date(1970, 1, 1)
 EPOCH_MONTH = month_of(_EPOCH)
 
 
+def day_number(day: date) -> int:
+    """As NumPy and polars count days."""
+    return (day - _EPOCH).days
+
+
 def _by_span(sites: Sequence[Site], values: list[Any]) -> Whole:
     return np.array(values, dtype=np.int32).reshape(len(sites), -1).T
 
@@ -78,8 +83,10 @@ class Timeline:
         offset = month - earliest
         begins, ends = first_days.take(offset), first_days[1:].take(offset)
         span_ends = of_span(np.vstack([self.starts[1:], self.end]))
-        days = np.minimum(ends, span_ends) - np.maximum(begins, of_span(self.starts))
-        days *= month <= self.last_month
+        self.first_day = np.maximum(begins, of_span(self.starts))
+        days = np.maximum(np.minimum(ends, span_ends) - self.first_day, 0) * (month <= self.last_month)
+        self.day_after = self.first_day + days
+        """With `first_day`, the credited days of each row."""
         month_of_year = (known % 12 + 1.0).take(offset)
         new_year = new_period | (month_of_year == of_span(_by_span(sites, [_year_starts(site) for site in sites])))
 

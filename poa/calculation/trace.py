@@ -7,6 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from cpa_types.engine.conditions import spell
+from cpa_types.engine.details import AGE, detail_name
 from cpa_types.engine.graph import Graph
 from cpa_types.engine.nodes import Missing, Setting
 from cpa_types.engine.parameter import Choice, Cited
@@ -100,10 +101,25 @@ class Trace:
             if isinstance(choice, Choice) and choice.name in features.choices
         ]
 
+    def detail(self, kind: str, reading: str, row: int) -> float:
+        grid = self.computed.evaluation.batch.details.get(detail_name(kind, reading))
+        return 0.0 if grid is None else float(grid[row, 0])
+
+    def sampled_row(self, reading: str, row: int) -> int:
+        """The row whose value stands in this one: itself, or that of an earlier sample."""
+        if not (age := self.detail(AGE, reading, row)):
+            return row
+        return max(
+            at
+            for at in range(row)
+            if self.months[at] == self.months[row] - int(age) and not self.detail(AGE, reading, at)
+        )
+
     def rows_behind(self, reading: str, row: int) -> list[FileRows]:
         """The rows of users' files that make a reading's value in one row of the grid."""
-        screen = self.graph.methodology.use[family_of(reading)].reading.screen
-        names = [name for name in ((screen.amount, screen.sample) if screen else (reading,)) if name in self.readings]
+        derived = self.graph.methodology.use[family_of(reading)].reading.derived
+        names = [name for name in (derived.sources if derived else (reading,)) if name in self.readings]
+        row = self.sampled_row(reading, row)
         rows = self._by_month.get(self.months[row])
         if rows is None or not names:
             return []
@@ -136,7 +152,9 @@ def _where_set(name: str, spans: Sequence[Span]) -> Origin:
     if name in span.own:
         while earlier and name in earlier[-1].own and earlier[-1].parameters[name] == span.parameters[name]:
             span = earlier.pop()
-        return Origin(False, "set on the CPA" + (f" (as of {span.first_day}: {span.reason})" if span.reason else ""))
+        # A first span also holds what the CPA had before any change, so its reason is not that of every value.
+        reason = span.reason * bool(earlier) if span.brought is None else span.brought.get(name)
+        return Origin(False, "set on the CPA" + (f" (as of {span.first_day}: {reason})" if reason else ""))
     return Origin(False, "set on the programme" if name == "standard" else "set on the CPA type")
 
 

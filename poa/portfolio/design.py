@@ -8,9 +8,9 @@ from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
 from poa.portfolio.evidence import Figure
 from poa.portfolio.fields import nearest
+from poa.portfolio.monitoring_plan import ReadingName
 
 _MONTHS = [str(month) for month in range(1, 13)]
-_Reading = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,63}(\.[a-z0-9_]{1,40})?$")]
 
 
 def _months(value: object) -> object:
@@ -27,7 +27,7 @@ def _months(value: object) -> object:
 def _plausible(design: dict[str, list[float]]) -> dict[str, list[float]]:
     for name, values in design.items():
         reading = READINGS.get(family_of(name))
-        if reading is None or reading.screen:
+        if reading is None:
             raise ValueError(f"unknown reading {name!r}{nearest(name, READINGS.keys() - {name})}")
         for value in values:
             if not reading.low <= value <= reading.high:
@@ -38,7 +38,7 @@ def _plausible(design: dict[str, list[float]]) -> dict[str, list[float]]:
 
 
 Design = Annotated[
-    dict[_Reading, Annotated[list[Figure], Field(max_length=12), BeforeValidator(_months)]],
+    dict[ReadingName, Annotated[list[Figure], Field(max_length=12), BeforeValidator(_months)]],
     Field(max_length=100),
     AfterValidator(_plausible),
 ]

@@ -28,6 +28,7 @@ def _ids(value: object) -> object:
 
 Value = Annotated[StrictBool | StrictFloat | Line, BeforeValidator(_value)]
 FileId = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+Files = Annotated[list[FileId], Field(max_length=50), BeforeValidator(_ids)]
 
 
 def says_something(text: str) -> bool:
@@ -38,9 +39,7 @@ def says_something(text: str) -> bool:
 
 class Evidenced(Spec):
     evidence: Text = Field("", description="What shows it, and where that is kept.")
-    files: Annotated[list[FileId], Field(max_length=50), BeforeValidator(_ids)] = Field(
-        default_factory=list, description="SHA-256 sums of evidence files in the archive."
-    )
+    files: Files = Field(default_factory=list, description="SHA-256 sums of evidence files in the archive.")
 
     @property
     def has_evidence(self) -> bool:

@@ -11,6 +11,8 @@ from cpa_types.engine.reading import family_of
 from poa.calculation.site import Site, Span
 from poa.errors import Problem, Refused
 from poa.months import first_day, parse_month
+from poa.portfolio.meters import resolve_meters
+from poa.portfolio.monitoring_plan import resolve_plan
 from poa.portfolio.specs import CpaSpec, CpaTypeSpec, ProgrammeSpec
 
 Checked = dict[str, Hashable]
@@ -41,6 +43,7 @@ class CpaType:
         self.methodology = of = METHODOLOGIES[spec.methodology]
         checked = _checked(of, spec.parameters, "parameters")
         self.parameters = {name: value for name, value in checked.items() if value is not None}
+        self.plan = resolve_plan(spec.sampling, spec.required_readings, of)
         features = of.features(self.parameters)
         self.features = {name: features.choices.get(name) for name in of.type_features}
         problems = [
@@ -85,9 +88,11 @@ def resolve(programme: ProgrammeSpec, cpa_type: CpaType, cpa: CpaSpec, others: I
             message = f"must be {'1, or ' * (day.month != 1)}{day.month}, the month in which crediting starts"
             raise Refused(Problem(message, cpa=cpa.code, field="parameters.year_start_month"))
         opens_period = opens_period or (day in spans and spans[day].opens_period)
-        spans[day] = Span(day, parameters, opens_period, tuple(own), reason)
+        brought = {**((day in spans and spans[day].brought) or {}), **dict.fromkeys(values if reason else (), reason)}
+        spans[day] = Span(day, parameters, opens_period, tuple(own), reason, brought)
     _keep_fixed_choices(of, cpa, list(spans.values()))
-    return Site(cpa.code, of.id, tuple(spans.values()), starts[-1] - timedelta(days=1))
+    meters = resolve_meters(cpa.meters, of, cpa.code) if cpa.meters else ()
+    return Site(cpa.code, of.id, tuple(spans.values()), starts[-1] - timedelta(days=1), meters, cpa_type.plan)
 
 
 def _keep_fixed_choices(of: Methodology, cpa: CpaSpec, spans: list[Span]) -> None:

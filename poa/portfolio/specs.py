@@ -12,6 +12,8 @@ from poa.portfolio.criteria import CriterionSpec, check_criteria
 from poa.portfolio.design import Design
 from poa.portfolio.evidence import Equipment, Name, Statements, Value
 from poa.portfolio.fields import Code, Country, Day, Line, Month, NoFlag, Parameters, Reason, Spec, Text, Years
+from poa.portfolio.meters import MeterSpec
+from poa.portfolio.monitoring_plan import ReadingName, SamplingSpec
 from poa.portfolio.rules import RulesSpec, Vintage
 
 
@@ -32,6 +34,12 @@ class CpaTypeSpec(Spec):
     parameters: Parameters = Field({}, description="The type-defining features, and defaults for the type's CPAs.")
     monitoring: Text = Field("", description="The monitoring provisions.")
     criteria: list[CriterionSpec] = Field([], max_length=100, description="Beside those that are built in.")
+    sampling: dict[ReadingName, SamplingSpec] = Field(
+        {}, max_length=50, description="By reading, the least number of samples in a span of months."
+    )
+    required_readings: list[ReadingName] = Field(
+        [], max_length=50, description="Optional readings without which a month is a gap, such as fuel_t.diesel."
+    )
 
     @field_validator("methodology")
     @classmethod
@@ -96,6 +104,7 @@ class CpaSpec(Spec):
     )
     baseline: BaselineSpec | None = None
     equipment: Equipment = Field(default_factory=list)
+    meters: list[MeterSpec] = Field(default_factory=list, max_length=200)
 
     @model_validator(mode="after")
     def _estimate_covers_crediting(self) -> Self:

@@ -36,7 +36,7 @@ def describe(methodology: Methodology) -> MethodologyDescription:
     return MethodologyDescription(
         **summary(of).model_dump(),
         parameters=[_choice(p) if isinstance(p, Choice) else _number(of, p) for p in of.parameters],
-        readings=[describe_reading(use) for use in of.readings if not use.reading.screen],
+        readings=[describe_reading(use) for use in of.readings if not use.reading.derived],
         equations=[_equation(of, e) for variants in of.variants.values() for e in variants if not e.severity],
         rules=[*_rules(of), *_rules_of_readings(of)],
         exclusions=[models.ExclusionDescription(condition=e.when.text, reason=e.reason) for e in of.excluded],
@@ -107,7 +107,7 @@ def describe_reading(use: Use) -> models.ReadingDescription:
         required=use.required.text + for_each * (use.required is not NEVER),
         optional=use.optional.text,
         rollup=reading.rollup,
-        fills_silent_days=reading.fill_silent_days,
+        fills_silent_days=reading.metered,
         minimum=reading.low,
         maximum=_limit(reading.high),
         part_of=reading.part_of,

@@ -2,6 +2,7 @@
 
 from cpa_types.engine.equation import Equation
 from cpa_types.engine.methodology import Methodology
+from cpa_types.engine.primitives import PINS
 from cpa_types.engine.terms import ADD, Call, Ref, Term, as_text
 
 _FIRST, _SECOND = ".<1>", ".<2>"
@@ -25,7 +26,7 @@ def _argument(of: Methodology, name: str, member: str) -> Term:
     view, _, rest = name.partition("_")
     if view == "all":
         return Ref(rest + _FIRST), Ref(rest + _SECOND)
-    if view in ("has", "filled"):
+    if view in ("has", *PINS):
         return Ref(f"{'present' if view == 'has' else view}({rest})")
     in_family = member and any(name + "." in names for names in (of.variants, of.parameter, of.use))
     return Ref(f"{name}.{member}" if in_family else name)

@@ -16,7 +16,8 @@ _NOTATION = {
     "if(test, a, b)": "a where the test is not 0, else b; a comparison gives 1 or 0",
     "sum(x.*)": "the total over the members of a family",
     "present(x)": "1 where the reading x was reported",
-    "filled(x)": "the reading x, scaled up for credited days with no value",
+    "low(x), best(x), high(x)": "that [bound](../monitoring.md) of x. Elsewhere, x takes the one that lowers ER",
+    "between(a, b, c)": "a value whose low is a, whose best estimate is b, and whose high is c",
     "complete": "1 if the month has every required reading, and 0 in a gap",
     "share": "credited days over the days of the month",
     "split": "1 for the second part of a month in which a crediting period is renewed",
@@ -115,7 +116,7 @@ def _readings(of: models.MethodologyDescription) -> Iterator[str]:
     yield _table(
         ("name", "unit", "when", "finer rows", "meaning"),
         (
-            (_code(r.name), r.unit, when_needed(r), r.rollup + ", filled" * r.fills_silent_days, r.meaning)
+            (_code(r.name), r.unit, when_needed(r), r.rollup + ", metered" * r.fills_silent_days, r.meaning)
             for r in of.readings
         ),
     )

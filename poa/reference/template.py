@@ -23,7 +23,8 @@ _ADVICE = (
 def blank_readings(cpa_type: CpaType, sites: Sequence[Site], form: Literal["csv", "xlsx"]) -> bytes:
     """`sites` are the type's CPAs, whose own choices and family members may add columns."""
     of, every = cpa_type.methodology, features_of(cpa_type, sites)
-    columns = reading_columns(of, every)
+    required = [name for name in cpa_type.plan.required_readings if not name.endswith(".")]
+    columns = list(dict.fromkeys([*reading_columns(of, every), *required]))
     if form == "csv":
         return (",".join([*_KEYS, *columns]) + "\n").encode()
     title = f"Readings of type {cpa_type.spec.code}, under {of.label}"
@@ -36,7 +37,7 @@ def _guide(of: Methodology, every: Sequence[Features], columns: Sequence[str]) -
     for name, meaning in _KEYS.items():
         yield name, "", "yes", "required", meaning
     counted = [use for use in of.readings if any(may_hold(use.required | use.optional, f) for f in every)]
-    others = [use.reading.name for use in counted if use.reading.name not in columns and not use.reading.screen]
+    others = [use.reading.name for use in counted if use.reading.name not in columns and not use.reading.derived]
     for name in [*columns, *others]:
         reading = describe_reading(of.use[family_of(name)])
         yield name, reading.unit, "yes" if name in columns else "no", when_needed(reading), reading.meaning

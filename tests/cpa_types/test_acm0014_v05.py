@@ -126,9 +126,11 @@ def test_with_no_digester_there_is_no_methane_to_compare():
     assert (month["Q_CH4"], month["BE"], month["PE_CH4"]) == (None, approx(LOAD * PER_COD), 0)
 
 
-def test_sludge_that_was_not_analysed_is_reported():
+def test_sludge_that_was_not_analysed_makes_a_gap():
     plant = DIGESTER.set(residual="lagoon", digestate_storage="solid_default", digester_type="two_stage")
-    assert "no sludge_cod_t_t" in plant.run({"sludge_applied_t": 5, "sludge_n_t_t": None}).notes("warning")[0]
+    unanalysed = plant.report(sludge_n_t_t=None)
+    outcome = unanalysed.run({"sludge_applied_t": 5}, {"sludge_applied_t": 0}, {"sludge_applied_t": None})
+    assert (outcome.of("gap_months"), outcome.notes("gap")) == ([1, 0, 0], ["lacks sludge_n_t_t"])
 
 
 @pytest.mark.parametrize(

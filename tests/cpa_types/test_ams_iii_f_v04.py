@@ -59,7 +59,7 @@ def test_regulated_methane_is_taken_off():
     assert COMPOSTER.report(regulated_methane_t=2).month()["BE"] == approx(FRESH - 2 * GWP)
 
 
-@pytest.mark.parametrize(("usual", "added"), [(3000, 0.75), (12_000, 0), (50_000, 0)])
+@pytest.mark.parametrize(("usual", "added"), [(250, 0.75), (1000, 0), (3000, 0)])
 def test_higher_use_credits_only_the_added_waste_and_keeps_leakage(usual, added):
     plant = COMPOSTER.set(facility="higher_use", usual_waste_t=usual, equipment_leakage_t=24, grid_ef_t_mwh=0.5)
     assert plant.report(electricity_used_mwh=10).month()["ER"] == approx((FRESH - 5) * added - 2)

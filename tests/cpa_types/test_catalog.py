@@ -24,7 +24,7 @@ def test_no_other_package_names_a_methodology():
 
 @each_methodology
 def test_a_reading_means_the_same_in_every_methodology(of):
-    assert all(use.reading == READINGS[key] for key, use in of.use.items())
+    assert all(use.reading == READINGS[key] for key, use in of.use.items() if not use.reading.derived)
 
 
 @each_methodology
@@ -35,7 +35,7 @@ def test_every_equation_is_cited_and_described(of):
 @each_methodology
 def test_every_argument_names_something(of):
     known = {key.removesuffix(".") for key in (*of.parameter, *of.use, *of.variants, *CALENDAR, "complete")}
-    arguments = {re.sub("^(all|has|filled)_", "", name) for e in of.equations for name in e.arguments}
+    arguments = {re.sub("^(all|has|low|best|high)_", "", name) for e in of.equations for name in e.arguments}
     assert arguments - known == set()
 
 

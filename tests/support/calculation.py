@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from pathlib import Path
 
@@ -36,6 +36,10 @@ class Plant:
     methodology: str
     parameters: dict
     readings: dict
+    type_fields: dict = field(default_factory=dict)
+
+    def plan(self, **fields):
+        return replace(self, type_fields=fields)
 
     def set(self, **parameters):
         return replace(self, parameters=_without_none(self.parameters | parameters))
@@ -44,7 +48,9 @@ class Plant:
         return replace(self, readings=_without_none(self.readings | readings))
 
     def type(self):
-        return CpaType(CpaTypeSpec(code="type", methodology=self.methodology, parameters=self.parameters))
+        return CpaType(
+            CpaTypeSpec(code="type", methodology=self.methodology, parameters=self.parameters, **self.type_fields)
+        )
 
     def site(self, code="a", start="2015-01-01", years=7, standard="cdm", **fields):
         programme = ProgrammeSpec(code="p", start="2005-01-01", standard=standard)

@@ -64,7 +64,7 @@ def stem_of(reading: Reading) -> str:
 
 @cache
 def _stems(families: bool) -> dict[str, Reading]:
-    readings = [reading for reading in READINGS.values() if not reading.screen and reading.is_family == families]
+    readings = [reading for reading in READINGS.values() if reading.is_family == families]
     aliases = {squash(alias): reading for reading in readings for alias in reading.aliases}
     return aliases | {squash(stem_of(reading)): reading for reading in readings}
 
@@ -156,7 +156,7 @@ def _with_unit(name: str, reading: Reading, texts: list[str]) -> Quantity:
 
 def nearest_name(header: str) -> str:
     """A hint to append to a message, or nothing."""
-    names = [reading.name for reading in READINGS.values() if not reading.screen]
+    names = [reading.name for reading in READINGS.values()]
     typed = words(header[:_LONGEST])
     near = difflib.get_close_matches("_".join(typed), [*names, "cpa", "month", "date"], 1, 0.75)
     if not near and typed and (family := _stems(True).get(typed[0])):

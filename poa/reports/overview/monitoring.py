@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from cpa_types.catalog import READINGS
+from cpa_types.engine.details import AGE
 from cpa_types.engine.reading import Reading, family_of
 from poa.access.policy import Caller, Right, find_cpa, find_programme
 from poa.calculation.batch import Computed, compute
@@ -102,10 +103,12 @@ def _grouped(lacks: dict[int, str]) -> list[Missing]:
 
 
 def _table(computed: Computed, months: list[int]) -> tuple[dict[str, Reading], list[tuple[str, list[float | None]]]]:
-    reported = computed.evaluation.batch.reported
+    batch = computed.evaluation.batch
+    carried = batch.of_kind(AGE)
+    reported = {name: np.where(carried.get(name, 0), np.nan, grid) for name, grid in batch.reported.items()}
     order = {key: place for place, key in enumerate(computed.group.methodology.use)}
     names = sorted(reported, key=lambda name: (order.get(family_of(name), len(order)), name))
-    readings = {name: each for name in names if (each := READINGS.get(family_of(name))) and not each.screen}
+    readings = {name: each for name in names if (each := READINGS.get(family_of(name)))}
 
     def values(row: int) -> list[float | None]:
         found = (float(reported[name][row, 0]) for name in readings)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from cpa_types.engine.nodes import Derived
+from cpa_types.engine.nodes import Derived, split_view
 from cpa_types.engine.primitives import arrhenius, first_order_decay, lagoon_stock
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.terms import Call, Primitive, Ref, Term
@@ -38,16 +38,21 @@ def series_of(computed: Computed, months: list[int]) -> list[Series]:
 
     def series(title: str, names: list[str], adds_up: bool = False) -> Series:
         node, lines = graph.nodes[names[0]], {name: values(name, adds_up) for name in names}
-        return Series(title, family_of(node.name).rstrip("."), node.unit, node.meaning, labels, lines)
+        return Series(title, _family(node.name).rstrip("."), node.unit, node.meaning, labels, lines)
 
     found = [series("Emission reductions", ["ER"], adds_up=True)]
     for primitive, title in _TITLES:
         families: dict[str, list[str]] = {}
         for node in graph.nodes.values():
-            if isinstance(node, Derived) and _calls(node.formula, primitive):
-                families.setdefault(family_of(node.name), []).append(node.name)
+            if isinstance(node, Derived) and node.side != "best" and _calls(node.formula, primitive):
+                families.setdefault(_family(node.name), []).append(node.name)
         found += [series(title, names) for names in families.values()]
     return found
+
+
+def _family(name: str) -> str:
+    """The low and the high of a term share a chart."""
+    return family_of(split_view(name)[1])
 
 
 def _calls(formula: Term, primitive: Primitive) -> bool:

@@ -6,6 +6,7 @@ from types import MappingProxyType
 
 from poa.calculation.trace import Trace
 from poa.reports.workbook.about import write_about
+from poa.reports.workbook.bounds import bounded_terms, write_bounds
 from poa.reports.workbook.months import Months
 from poa.reports.workbook.parameters import Parameters
 from poa.reports.workbook.readings import Readings
@@ -28,6 +29,8 @@ def write_workbook(trace: Trace, about: Mapping[str, str] = MappingProxyType({})
     months.write(book, sheets["Months"], formats)
     write_years(sheets["Years"], formats, months)
     totals = write_vintages(sheets["Vintages"], formats, months)
+    if bounded_terms(months):
+        write_bounds(book.add_worksheet("Bounds"), formats, months)
     write_about(sheets["About"], formats, months, totals, about)
     book.close()
     return out.getvalue()

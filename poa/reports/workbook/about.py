@@ -19,14 +19,19 @@ _LEGEND: tuple[tuple[Look, str, str], ...] = (
 )
 _GUIDE = {
     "Readings": "A row a month, as reported, in the unit that ends the name. Blank is absent, which is not 0: a blank "
-    "required reading makes its month a gap. Daily or finer rows are rolled up over the credited days, and days(…) "
-    "counts the days that have a value.",
-    "Months": "Every term, from the readings on the left to the results. The month of a gap is orange. A month in "
-    "which a crediting period is renewed may take two rows.",
+    "required reading makes its month a gap. Daily or finer rows are rolled up over the credited days, and the "
+    "columns after the readings say how: days(…) counts the days that have a value, hours(…) the hours that they "
+    "cover, and age(…) the months since a sample that is carried forward.",
+    "Months": "BE, PE, LE and ER, and then every term, from the readings on the left to the results. The month of a "
+    "gap is orange. A month in which a crediting period is renewed may take two rows.",
     "Years": "The sums of Months for each year y of the methodology. A ratio is that of the year's last month.",
     "Vintages": "ER of each calendar year is rounded to six decimals and then down (whole_tonnes). A deficit is made "
     "good first: credits_to_date is the lowest running_total from that vintage on, and not below 0. Credits are "
     "before any deduction, and take no account of what has been issued.",
+    "Bounds": "Present only if a reading was in doubt, for silent time or a late calibration for instance. Such a "
+    "reading has a low, a best and a high value, and each formula takes the side that lowers ER. The sheet says "
+    "which and why, with the tonnes that this cost when the workbook was written. Columns of Months named best(…) "
+    "serve only lost_to_monitoring.",
     "Errors": f'A parameter that is "{NOT_SET}" does no harm while it is multiplied by 0. Once a reading needs it, '
     "the results show #VALUE!. They show an error too if a parameter is cleared or put outside what it may be, "
     "and credits do if a check fails.",
@@ -44,6 +49,7 @@ def write_about(sheet: Worksheet, formats: Formats, months: Months, totals: Tota
     page = TextPage(sheet, formats, f"Emission reductions of CPA {site.code}")
     page.line("CPA", site.code)
     page.line("Methodology", f"{methodology.label}: {methodology.title}")
+    page.line("Version of the rules", str(site.rules))
     page.line("Crediting period", f"{site.first_day} to {site.last_day}")
     page.line("Months computed", f"{month_text(trace.months[0])} to {month_text(trace.months[-1])}")
     for label, text in about.items():

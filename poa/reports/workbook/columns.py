@@ -9,6 +9,7 @@ from cpa_types.engine.primitives import WHERE, equal
 from cpa_types.engine.spreadsheet import Cell, Step
 from cpa_types.engine.terms import Call, Ref, Term, as_text, references
 from poa.calculation.trace import Trace
+from poa.reports.bounds_text import side_taken
 from poa.reports.workbook.parameters import NOT_SET
 
 Kind = Literal["calendar", "parameter", "equation", "step", "result", "refuse", "warn"]
@@ -81,6 +82,8 @@ class Equations:
         kind: Kind = node.severity or ("result" if node.name in self.trace.graph.results else "equation")
         formulas, values = self._cells(node.name, kind, node.formula, Ref(node.name))
         meaning = f"Check, 1 if: {node.meaning}" if node.severity else node.meaning
+        if node.doubt and node.side:
+            meaning = f"{meaning.rstrip('.')}: {side_taken(node)}."
         if node.condition:
             meaning = f"{meaning.rstrip('.')}. Used because {node.condition}."
         column = Column(node.name, kind, node.unit, node.source, meaning, formulas, values, as_text(node.formula))

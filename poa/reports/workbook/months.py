@@ -29,6 +29,7 @@ HEADER_ROWS = 3
 _CELL = re.compile(r"\[([^\]|]+)(\|\w+)?\]")
 _ROWS = {None: "{0}", ABOVE: "{1}", TOP: f"${HEADER_ROWS + 1}"}
 _ALWAYS = (LABEL, FIRST_DAY, "vintage", "year", "credited_days", "share")
+_FIRST = (LABEL, "BE", "PE", "LE", "ER")
 _TITLES = {LABEL: "month", "month": "month_number"}
 
 
@@ -43,7 +44,8 @@ class Months:
         formulas = {formula for column in equations for formula in set(column.formulas)}
         needed = {match[1] for formula in formulas for match in _CELL.finditer(formula)}.union(_ALWAYS)
         calendar = calendar_columns(trace, parameters, readings.rows, needed)
-        self.columns = {c.name: c for c in (*calendar, *changing_parameters(trace, parameters), *equations)}
+        columns = {c.name: c for c in (*calendar, *changing_parameters(trace, parameters), *equations)}
+        self.columns = {name: columns[name] for name in _FIRST if name in columns} | columns
         self.letters = {name: xl_col_to_name(index) for index, name in enumerate(self.columns)}
 
     def cells(self, name: str, first: int, last: int | None = None) -> str:

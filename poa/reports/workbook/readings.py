@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 from xlsxwriter.utility import xl_col_to_name
 
-from cpa_types.engine.nodes import DaysReported, Reported
+from cpa_types.engine.details import AGE, DAYS, HOURS, SAMPLES, detail_name
+from cpa_types.engine.nodes import Detail, Reported
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.terms import Grid
 from poa.calculation.trace import FileRows, Trace
@@ -38,17 +39,18 @@ class Readings:
             return list(grid[:height, 0].tolist())
 
         self.counted = {node.reading: node.name for node in nodes if isinstance(node, Reported)}
-        self.counted_days = {node.reading: node.name for node in nodes if isinstance(node, DaysReported)}
+        self.counted_details = [node.name for node in nodes if isinstance(node, Detail)]
         given = {name: column(grid) for name, grid in batch.reported.items() if not np.isnan(grid[:height]).all()}
         self.values = {name: given.get(name, [math.nan] * height) for name in self._in_order(list(given))}
-        self.days = {name: column(batch.days[name]) for name in self.values if name in batch.days}
+        shown = [detail_name(kind, name) for kind in (DAYS, HOURS, SAMPLES, AGE) for name in self.values]
+        self.details = {
+            name: column(batch.details[name]) for name in (*shown, *self.counted_details) if name in batch.details
+        }
         self.rows = self._rows()
         """For each row of Months, its row here, counted from 0."""
         self.columns = {self.counted[name]: at for at, name in enumerate(self.values, 1) if name in self.counted}
         """By the name of the graph's node."""
-        for at, name in enumerate(self.days, 1 + len(self.values)):
-            if name in self.counted_days:
-                self.columns[self.counted_days[name]] = at
+        self.columns |= {name: at for at, name in enumerate(self.details, 1 + len(self.values))}
 
     def _in_order(self, given: list[str]) -> list[str]:
         """Required readings side by side, so that one range tells whether a month is complete."""
@@ -59,15 +61,15 @@ class Readings:
         return list(dict.fromkeys([*required, *rest, *sorted(given)]))
 
     def _rows(self) -> list[int]:
-        """A month that a renewal splits takes two rows only if finer readings tell its parts apart."""
+        """A month that a renewal splits takes two rows only if details tell its parts apart."""
         months, rows = self.trace.months, [1]
         for row in range(1, len(months)):
-            apart = months[row] != months[row - 1] or any(d[row] or d[row - 1] for d in self.days.values())
+            apart = months[row] != months[row - 1] or any(d[row] or d[row - 1] for d in self.details.values())
             rows.append(rows[-1] + apart)
         return rows
 
     def write(self, sheet: Worksheet, formats: Formats) -> None:
-        header = ["month", *self.values, *(f"days({name})" for name in self.days), "source"]
+        header = ["month", *self.values, *self.details, "source"]
         write_header(sheet, formats, header, ("month", "source"))
         set_up(sheet, one_page_wide=False)
         sources = _sources(self.trace, list(self.values))
@@ -81,20 +83,21 @@ class Readings:
             fit_row(sheet, self.rows[row], [(sources[row], width - 2)])
         for column, name in enumerate(self.values, 1):
             self._write_values(sheet, formats, column, name, own_rows)
-        for column, (name, days) in enumerate(self.days.items(), 1 + len(self.values)):
-            form = formats("input" if name in self.counted_days else "fixed")
+        for column, (name, detail) in enumerate(self.details.items(), 1 + len(self.values)):
+            form = formats("input" if name in self.counted_details else "fixed", number_format(detail))
             for row in own_rows:
-                sheet.write(self.rows[row], column, days[row] or None, form)
+                sheet.write(self.rows[row], column, detail[row] or None, form)
 
     def _write_values(self, sheet: Worksheet, formats: Formats, column: int, name: str, rows: list[int]) -> None:
-        months, values, days = self.trace.months, self.values[name], self.days.get(name)
+        months, values, days = self.trace.months, self.values[name], self.details.get(detail_name(DAYS, name))
         use = self.trace.graph.methodology.use.get(family_of(name))
         number = number_format(value for value in values if not math.isnan(value)) if days else GENERAL
         form = formats("input" if name in self.counted else "fixed", number)
         for row in rows:
             at, absent = self.rows[row], math.isnan(values[row])
-            by_part = (days and (days[row] or days[row - 1])) or (use and use.reading.screen)
-            if row and months[row] == months[row - 1] and not by_part:  # a monthly value is entered once
+            by_part = (days and (days[row] or days[row - 1])) or (use and use.reading.derived)
+            differs = row and not (values[row] == values[row - 1] or (absent and math.isnan(values[row - 1])))
+            if row and months[row] == months[row - 1] and not (by_part or differs):  # a monthly value is entered once
                 above = f"{xl_col_to_name(column)}{at}"
                 link = f'IF(ISNUMBER({above}),{above},"")'
                 sheet.write_formula(at, column, link, formats("formula", number), "" if absent else values[row])

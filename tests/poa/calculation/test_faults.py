@@ -43,7 +43,7 @@ def test_a_part_whose_required_whole_is_absent_is_a_gap_and_no_fault():
 
 
 def test_a_required_family_needs_one_member():
-    assert COMPOSTER.run({}, members("waste_pct", food=None)).notes("gap") == ["lacks waste_pct.<waste>"]
+    assert COMPOSTER.run(members("waste_pct", food=None), {}).notes("gap") == ["lacks waste_pct.<waste>"]
 
 
 def test_an_emitting_reading_that_is_left_empty_is_reported():

@@ -3,7 +3,7 @@ import pytest
 from cpa_types.catalog import READINGS
 from poa.readings.columns.headers import stem_of, understand
 
-HELD = [reading for reading in READINGS.values() if not reading.screen]
+HELD = list(READINGS.values())
 
 
 @pytest.mark.parametrize(

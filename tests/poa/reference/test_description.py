@@ -58,7 +58,7 @@ def test_a_reading_says_when_it_is_required():
         ("BE_HG", "complete × heat_displaced × boiler_ef_t_gj / boiler_efficiency"),
         ("PE_fuel.<fuel>", "fuel_t.<fuel> × fuel_ef_t_t.<fuel>"),
         ("LE_fodder", "EF_fodder × sum(fodder_energy.*)"),
-        ("CH4_produced", "filled(biogas_m3) × CH4_per_m3"),
+        ("CH4_produced", "biogas_m3 × CH4_per_m3"),
     ],
 )
 def test_formulas_are_written_for_any_cpa(name, formula):

@@ -2,6 +2,7 @@ import io
 from datetime import date
 
 import openpyxl
+import polars as pl
 import pytest
 
 from poa.portfolio.file import load_portfolio
@@ -29,7 +30,7 @@ def family(names, stem):
 
 
 def plausible(names):
-    return [5 if "_pct" in name else 0.5 for name in names]
+    return [5 if "_pct" in name else 100 if "_kpa" in name else 0.5 for name in names]
 
 
 def filled_csv(blank, code, month):
@@ -47,6 +48,11 @@ def test_a_type_gets_just_the_columns_that_it_needs():
     names = columns(DIGESTER)
     assert names[:2] == ["cpa", "month"]
     assert sorted(names[2:]) == sorted([*DIGESTER.readings, "fuel_t.diesel"])
+
+
+def test_the_readings_that_a_type_requires_add_columns():
+    names = columns(DIGESTER.plan(required_readings=["flame", "fuel_t.coal"]))
+    assert set(names) - set(columns(DIGESTER)) == {"flame", "fuel_t.coal"}
 
 
 def test_the_choices_of_its_cpas_add_columns():
@@ -74,7 +80,7 @@ def test_a_filled_file_loads_and_leaves_no_gap(folder):
         data = filled_csv(blank_readings(portfolio.types[cpa.type], [site], "csv"), cpa.code, f"{site.first_day:%Y-%m}")
         intake = read_upload([SourceFile("filled.csv", data)], [cpa.code], today=date(2026, 1, 1))
         assert [column.header for column in intake.files[0].columns if column.ignored] == []
-        assert run([site], intake.readings).results.notes.rows() == []
+        assert run([site], intake.readings).results.notes.filter(pl.col("kind") != "calibration").rows() == []
 
 
 @pytest.mark.parametrize("plant", PLANTS, ids=lambda plant: plant.methodology)

@@ -57,12 +57,34 @@ def test_a_line_has_its_value_unit_formula_working_and_source():
     ]
 
 
-def test_a_silent_meter_shows_its_scaling_and_only_the_credited_rows():
+def test_a_silent_meter_shows_its_side_its_hours_and_only_the_credited_rows():
     days = finer(*[{"electricity_used_mwh": 1}] * 25)
     trace = traced(DIGESTER.site(start="2015-01-22"), DIGESTER.rows({"electricity_used_mwh": None}), days)
-    step = step_of(trace, "electricity_used_mwh")
-    assert (step.value, step.inputs[0].source) == (10, "log.csv, rows 23-26")
-    assert "10 / 4" in step.working
+    step = step_of(trace, "high(electricity_used_mwh)")
+    assert (step.value, step.side, step.working) == (10, "high", "4 + 144 × 0.0416667")
+    assert step.source == "taken high, since more of it here lowers ER; silent time; 96 of 240 hours covered"
+    assert step.inputs[0].source == "log.csv, rows 23-26; 96 of 240 hours covered"
+    assert explain(trace, "electricity_used_mwh").steps[0].value == 10
+
+
+def test_a_carried_sample_leads_to_the_row_of_its_own_month():
+    plant = DIGESTER.plan(sampling={"cod_mg_l": {"months": 3}})
+    trace = traced(plant.site(), plant.rows({}, {}, {"cod_mg_l": None}))
+    assert step_of(trace, "cod_mg_l").source == "log.csv, row 3; carried from 2015-02"
+
+
+def test_leakage_unfolds_right_under_er():
+    [root] = explain(traced(DIGESTER.site(), DIGESTER.rows({"digestate_composted_t": 5}))).steps
+    assert [(step.term, bool(step.inputs)) for step in root.inputs] == [("BE", True), ("PE", True), ("LE", True)]
+    unfolded = [step.term for step in walk(root) if step.inputs]
+    assert len(unfolded) == len(set(unfolded))
+
+
+def test_a_change_from_the_first_month_is_the_source_of_its_own_parameters_only():
+    site = DIGESTER.site(parameters={"b0": 0.2}, changes=[change("2015-01", "resurveyed", depth_m=3)])
+    trace = traced(site, DIGESTER.rows({}))
+    assert step_of(trace, "depth_m").source == "set on the CPA (as of 2015-01-01: resurveyed)"
+    assert step_of(trace, "b0").source == "set on the CPA"
 
 
 def test_a_gap_says_what_it_lacks():

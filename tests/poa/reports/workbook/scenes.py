@@ -53,8 +53,9 @@ class Scene:
         portfolio["cpas"] = [{"parameters": {}} | cpa | fields for cpa in portfolio["cpas"] if cpa["code"] == code]
         rows = [row for row in read_csv(CASES / case / "readings.csv") if row.pop("cpa") == code]
         flags = {"true": 1, "false": 0}
-        monthly = {row.pop("month"): {k: float(flags.get(v.lower(), v)) for k, v in row.items() if v} for row in rows}
-        return cls(portfolio, monthly)
+        key = "month" if "month" in rows[0] else "date"
+        values = {row.pop(key): {k: float(flags.get(v.lower(), v)) for k, v in row.items() if v} for row in rows}
+        return cls(portfolio, values) if key == "month" else cls(portfolio, {}, values)
 
     @property
     def cpa(self):
@@ -171,6 +172,10 @@ def _no_waste_no_climate():
     return scene
 
 
+_METERS = [
+    {"code": "gas", "readings": ["biogas_m3", "biogas_flared_m3"], "max_error_pct": 2, "calibration_months": 12},
+    {"code": "air", "readings": ["temperature_c"], "uncertainty": 0.5},
+]
 SPECIAL = {
     "daily": lambda: (
         Scene.of("acm0014-v05/flare-only", crediting_start="2015-01-10")
@@ -178,6 +183,14 @@ SPECIAL = {
         .by_day("2015-06", "biogas_m3", "biogas_flared_m3", "electricity_used_mwh", silent=(3, 4, 5))
     ),
     "daily samples": lambda: Scene.of("ams-iii-y-v03/wet-solids").by_day("2015-03", "solids_t", "dry_matter_pct"),
+    "late meters": lambda: Scene.of("acm0014-v02/effluent-lagoon", meters=_METERS),
+    "late meters and a renewal": lambda: Scene.of(
+        "acm0014-v05/gaps",
+        meters=_METERS,
+        crediting_start="2015-04-21",
+        crediting_years=1,
+        renewals=[{"crediting_years": 7}],
+    ),
     "renewed": lambda: _renewed("acm0014-v05/flare-only", "2015-03-17", b0=0.19, carry_over_months=3),
     "renewed with a limit": lambda: _with(
         _renewed("acm0014-v05/cold-winters", "2015-03-17", b0=0.19), carry_over_months=14

@@ -25,7 +25,7 @@ def formula(term, first=False):
 def test_every_primitive_has_a_form():
     primitives = [value for module in (p, terms) for value in vars(module).values() if isinstance(value, Primitive)]
     assert len(primitives) > 20
-    assert [primitive.name for primitive in primitives if primitive not in FORMS] == []
+    assert [primitive.name for primitive in primitives if primitive not in FORMS] == ["between"]  # no graph keeps it
 
 
 @pytest.mark.parametrize(

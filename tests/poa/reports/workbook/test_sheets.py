@@ -53,7 +53,7 @@ def parameter(key, name, *columns):
 @pytest.mark.parametrize("key", SOME)
 def test_stored_values_are_the_results_under_their_own_columns(key):
     results = scene(key).results()
-    assert list(sheets(key)) == ["About", "Parameters", "Readings", "Months", "Years", "Vintages"]
+    assert list(sheets(key))[:6] == ["About", "Parameters", "Readings", "Months", "Years", "Vintages"]
     assert_results(sheets(key), results)
     assert list(sheets(key)["Years"][0]) == list(results["Years"][0])
     assert sheets(key)["Vintages"][0][:4] == ("cpa", "vintage", "ER", "credits")

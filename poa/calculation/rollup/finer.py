@@ -1,0 +1,127 @@
+"""A batch's daily and finer rows, by the credited month in which they lie."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from cpa_types.engine.evaluation import Mask
+from cpa_types.engine.terms import Grid, Term
+from poa.calculation.timeline import Timeline
+from poa.readings.frame import DAY
+
+
+class Tally(NamedTuple):
+    total: Grid
+    rows: Grid
+    zeros: Grid
+    days: Grid
+    hours: Grid
+    peak: Grid
+    """The highest of the days' totals, each over the hours that it covers."""
+
+
+def _in_order(rows: pl.DataFrame) -> pl.DataFrame:
+    """A sum must not depend on the order of a file's rows."""
+    site, time = pl.col("site"), pl.col("time")
+    rises = (site > site.shift()) | ((site == site.shift()) & (time >= time.shift()))
+    return rows if rows.select(rises.all()).item() else rows.sort("site", "time")
+
+
+class FinerRows:
+    """A cell is a place in a month x CPA grid. Its rows are those from `first` up to `stop`."""
+
+    def __init__(self, rows: pl.DataFrame, timeline: Timeline) -> None:
+        from poa.calculation.rollup import kernels  # loads numba
+
+        self.kernels, self.shape, self._rows = kernels, timeline.shape, _in_order(rows)
+        self.start = self._rows["time"].dt.epoch("s").to_numpy(writable=True)
+        self.step = self._rows["step"].to_numpy().astype(np.int64)
+        begin, end = (day.astype(np.int64) * DAY for day in (timeline.first_day, timeline.day_after))
+        self._of_site = np.searchsorted(self._rows["site"].to_numpy(), np.arange(self.shape[1] + 1))
+        first, stop = np.zeros(self.shape, np.int64), np.zeros(self.shape, np.int64)
+        for site, (low, high) in enumerate(pairwise(self._of_site)):
+            if high > low:
+                first[:, site], stop[:, site] = low + self.start[low:high].searchsorted([begin[:, site], end[:, site]])
+        self.first, self.stop, self.begin, self.end = (each.ravel() for each in (first, stop, begin, end))
+
+    def values(self, name: str) -> Grid:
+        """One for each row, NaN where it has none."""
+        if name not in self._rows.columns:
+            return np.full(self._rows.height, np.nan)
+        return self._rows[name].to_numpy(writable=True)
+
+    def on_days(self, site: int, first_day: int, day_after: int) -> slice:
+        low, high = self._of_site[site : site + 2]
+        return slice(*(low + self.start[low:high].searchsorted([first_day * DAY, day_after * DAY])))
+
+    def of_month(self, grid: Term) -> Grid:
+        """For each row, the value of its month; 0 on a day that is not credited."""
+        spread = np.zeros(self._rows.height)
+        for cell in np.flatnonzero(np.broadcast_to(grid, self.shape)):
+            spread[self.first[cell] : self.stop[cell]] = grid.flat[cell]
+        return spread
+
+    def tally(self, values: Grid) -> Tally:
+        out = np.empty((self.kernels.TALLIES, self.first.size))
+        self.kernels.tally(self.first, self.stop, self.start, self.step, values, out)
+        return Tally(*out.reshape(-1, *self.shape))
+
+    def squares(self, values: Grid, mean: Grid) -> Grid:
+        out = np.empty(self.first.size)
+        self.kernels.squares(self.first, self.stop, values, mean.ravel(), out)
+        return out.reshape(self.shape)
+
+    def rejected(self, amounts: Grid, fails: Grid) -> Grid:
+        out = np.empty(self.first.size)
+        self.kernels.rejected(self.first, self.stop, self.start, self.step, amounts, fails, out)
+        return out.reshape(self.shape)
+
+    def samples(self, names: Sequence[str]) -> Grid:
+        """How many different times have a value of any of these readings."""
+        taken = self._rows.select(pl.any_horizontal(pl.col(names).is_not_null())).to_series().arg_true()
+        firsts = taken.filter(self._rows.select("site", "time")[taken].to_struct().is_first_distinct())
+        marks = np.full(self._rows.height, np.nan)
+        marks[firsts.to_numpy()] = 1
+        return self.tally(marks).rows
+
+
+class Pieces:
+    """The credited time of some cells, cut so that each of some readings has one row, or none, for every piece.
+
+    That lets readings with different steps, or from different files, be compared interval by interval.
+    """
+
+    def __init__(self, rows: FinerRows, names: Sequence[str], cells: Mask) -> None:
+        self._finer = rows
+        at = np.flatnonzero(cells)
+        spans = np.column_stack([at, rows.first[at], rows.stop[at], rows.begin[at], rows.end[at]])
+        has = ~np.isnan([rows.values(name) for name in names])
+        out = np.empty((2 + len(names), 2 * int((rows.stop - rows.first)[at].sum()) + at.size), np.int64)
+        count = rows.kernels.cut(spans, rows.start, rows.step, has, out)
+        self.cell: NDArray[np.int64] = out[0, :count]
+        self.seconds: NDArray[np.int64] = out[1, :count]
+        self._row: dict[str, NDArray[np.int64]] = dict(zip(names, out[2:, :count], strict=True))
+
+    def level(self, name: str, values: Grid) -> Grid:
+        """For each piece, what `values` holds in the reading's row that covers it; NaN with no such row."""
+        padded: Grid = np.append(values, np.nan)
+        return padded[self._row[name]]
+
+    def step(self, name: str) -> Grid:
+        return self.level(name, self._finer.step)  # type: ignore[arg-type]
+
+    def part_of(self, name: str) -> Grid:
+        """Each piece's part of an amount, which is spread evenly over its row's interval."""
+        return self.level(name, self._finer.values(name)) * (self.seconds / self.step(name))
+
+    def of_month(self, grid: Term) -> Grid:
+        return np.broadcast_to(grid, self._finer.shape).ravel().take(self.cell)
+
+    def total(self, values: Term) -> Grid:
+        """For each cell, leaving out NaN."""
+        weights = np.where(np.isnan(values), 0.0, values)
+        return np.bincount(self.cell, weights, self._finer.first.size).reshape(self._finer.shape).astype(np.float64)

@@ -1,0 +1,100 @@
+"""Loops over finer rows. Each CPA-month is added up by itself in order of time, so no batch changes its figures."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpa_types.engine.terms import Grid
+from cpa_types.kernels.compiling import kernel
+
+Index = NDArray[np.int64]
+_DAY, _HOUR = 86_400, 3600
+TALLIES = 6
+
+
+@kernel
+def tally(first: Index, stop: Index, start: Index, step: Index, values: Grid, out: Grid) -> None:
+    """For each range of rows: the total, count, zeros, days, hours covered, and highest daily rate of its values."""
+    for cell in range(first.size):
+        total = count = zeros = days = seconds = peak = 0.0
+        row, last = first[cell], stop[cell]
+        while row < last:
+            midnight = (start[row] // _DAY + 1) * _DAY
+            of_day, covered = 0.0, 0
+            while row < last and start[row] < midnight:
+                value = values[row]
+                if not np.isnan(value):
+                    total += value
+                    of_day += value
+                    count += 1
+                    zeros += value == 0
+                    covered += step[row]
+                row += 1
+            if covered:
+                covered = min(covered, _DAY)
+                days += 1
+                seconds += covered
+                peak = max(peak, of_day * _HOUR / covered)
+        out[0, cell], out[1, cell], out[2, cell] = total, count, zeros
+        out[3, cell], out[4, cell], out[5, cell] = days, seconds / _HOUR, peak
+
+
+@kernel
+def squares(first: Index, stop: Index, values: Grid, mean: Grid, out: Grid) -> None:
+    """For each range of rows: the sum of its values' squared distances from their mean."""
+    for cell in range(first.size):
+        total = 0.0
+        for row in range(first[cell], stop[cell]):
+            if not np.isnan(values[row]):
+                total += (values[row] - mean[cell]) ** 2
+        out[cell] = total
+
+
+@kernel
+def cut(spans: Index, start: Index, step: Index, has: NDArray[np.bool_], out: Index) -> int:
+    """Cuts time wherever a row of any of several readings begins or ends, and returns the number of pieces.
+
+    A row of `spans` is a cell, its range of rows, and its first and last second. `has` says for each reading which
+    rows hold a value. `out` gets each piece's cell, its seconds, and for each reading the row that covers it, or -1.
+    """
+    pieces = 0
+    next_row = np.empty(len(has), np.int64)
+    for span in range(len(spans)):
+        cell, stop, time, end = spans[span, 0], spans[span, 2], spans[span, 3], spans[span, 4]
+        next_row[:] = spans[span, 1]
+        while time < end:
+            until = end
+            for reading in range(len(has)):
+                row = next_row[reading]
+                while row < stop and (not has[reading, row] or start[row] + step[row] <= time):
+                    row += 1
+                next_row[reading] = row
+                covers = row < stop and start[row] <= time
+                out[2 + reading, pieces] = row if covers else -1
+                if row < stop:
+                    until = min(until, start[row] + step[row] if covers else start[row])
+            out[0, pieces], out[1, pieces] = cell, until - time
+            pieces += 1
+            time = until
+    return pieces
+
+
+@kernel
+def rejected(first: Index, stop: Index, start: Index, step: Index, amounts: Grid, fails: Grid, out: Grid) -> None:
+    """For each range of rows: its amounts under a sample that fails. `fails` is 1, 0, or NaN for no sample.
+
+    An amount is judged by the samples in its interval; with none there, by the next one; with no next, by the last.
+    """
+    for cell in range(first.size):
+        samples = first[cell] + np.flatnonzero(~np.isnan(fails[first[cell] : stop[cell]]))
+        total, at = 0.0, 0
+        for row in range(first[cell], stop[cell] if samples.size else 0):
+            if np.isnan(amounts[row]):
+                continue
+            while at + 1 < samples.size and start[samples[at]] + step[samples[at]] <= start[row]:
+                at += 1
+            failed, later = fails[samples[at]], at + 1
+            while later < samples.size and start[samples[later]] < start[row] + step[row]:
+                failed = max(failed, fails[samples[later]])
+                later += 1
+            total += amounts[row] * failed
+        out[cell] = total
