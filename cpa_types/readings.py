@@ -53,3 +53,55 @@ TRUCK_CAPACITY = Reading(
 TRANSPORT_DISTANCE = Reading(
     "transport_km", "km", "Distance that the project adds to a trip", "mean", aliases=("DT_y", "DAF_w"), high=40_000
 )
+TEMPERATURE = Reading(
+    "temperature_c",
+    "°C",
+    "Average temperature at the site",
+    "mean",
+    aliases=("temp", "T_2", "T_2,m"),
+    low=-90,
+    high=70,
+)
+EMPTIED = Reading("emptied", "", "Whether the baseline lagoon or pit would have been emptied", "any", high=1)
+ELECTRICITY_GENERATED = Reading(
+    "electricity_generated_mwh", "MWh", "Net electricity made from biogas or waste", aliases=("EG_PJ", "EG_PJ,y")
+)
+HEAT_GENERATED = Reading("heat_generated_gj", "GJ", "Net heat made from biogas or waste", aliases=("HG_PJ", "HG_PJ,y"))
+DISCHARGE = Reading(
+    "discharge_m3",
+    "m3",
+    "Liquid discharged by a waste plant, or by the lagoon or dewatering facility that takes effluent",
+    aliases=("F_PJ,effl,lag", "F_PJ,effl,lag,m"),
+)
+DISCHARGE_COD = Reading(
+    "discharge_cod_mg_l",
+    "mg/L",
+    "Chemical oxygen demand of that discharge",
+    "mean",
+    aliases=("w_COD,effl,lag,m",),
+    high=3e6,
+    describes="discharge_m3",
+    sampled="concentration",
+)
+WASTE = Reading("waste_t", "t", "Fresh waste treated, wet", aliases=("Q_y",))
+WASTE_SHARE = Reading(
+    "waste_pct.<waste>",
+    "%",
+    "Share of a type in the wet waste",
+    "mean",
+    high=100,
+    members_total=100,
+    describes="waste_t",
+    sampled="composition",
+    sampling=(3, 3),
+)
+RUNOFF = Reading("runoff_m3", "m3", "Run-off water from the site", aliases=("Q_ww,runoff",))
+RUNOFF_COD = Reading(
+    "runoff_cod_mg_l",
+    "mg/L",
+    "Chemical oxygen demand of the run-off",
+    "mean",
+    high=3e6,
+    describes="runoff_m3",
+    sampled="concentration",
+)

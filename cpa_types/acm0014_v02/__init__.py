@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 from cpa_types import readings as shared
-from cpa_types.acm0014 import emissions, features, gas, lagoon
-from cpa_types.acm0014.readings import EMPTIED, TEMPERATURE
+from cpa_types.acm0014 import emissions, features
 from cpa_types.acm0014_v02 import baseline, project, readings
 from cpa_types.acm0014_v02.baseline import MCF, ORR
 from cpa_types.engine.conditions import chosen
-from cpa_types.engine.equation import equations_in
+from cpa_types.engine.equation import citing, equations_in, only_where
 from cpa_types.engine.methodology import Excluded, Methodology, Use, optional
 from cpa_types.engine.parameter import Choice, Cited, Number
-from cpa_types.tools import common, gwp
+from cpa_types.tools import common, gas, gwp, lagoon
 
+_NUMBERS = {"COD_BL": 4, "load": 4, "stock": 7, "treated": 9, "curve": 10, "f_T_y": 11, "methane": 30, "leaks": 30}
+_SOURCES = lagoon.sources("ACM0014 v02", _NUMBERS) | {"venting": "ACM0014, Table 1"}
 _TOOL14_OPTIONS = ("digester_type", "digester_construction", "electricity_method", "digestate_storage")
 _SOLIDS_OPTIONS = ("solid_materials", "fodder_leakage", "solid_ncv_gj_t.", "feed_share.", "feed_ef_t_gj.")
 
@@ -33,7 +34,8 @@ METHODOLOGY = Methodology(
         gwp.gwp_n2o(),
         Choice("heat_baseline", "H1: fossil cogeneration; H2: a fossil boiler; H3: renewable", ("H1", "H2", "H3")),
         *lagoon.parameters(
-            "v02",
+            _SOURCES["curve"],
+            features.CURVE,
             stock_factor=Cited("same_month", "ACM0014 v02, eq. 7"),
             annual_restart=Cited(True, "ACM0014 v02, eq. 7, whose m runs over year y"),
             carry_over=None,
@@ -58,19 +60,21 @@ METHODOLOGY = Methodology(
     ),
     readings=(
         *features.READINGS,
-        Use(TEMPERATURE, MCF),
-        optional(EMPTIED, MCF),
+        Use(shared.TEMPERATURE, MCF),
+        optional(shared.EMPTIED, MCF),
         Use(shared.ELECTRICITY_USED),
         *(
             Use(reading, project.EFFLUENT_EMITS)
-            for reading in (shared.EFFLUENT, shared.EFFLUENT_COD, readings.DISCHARGE, readings.DISCHARGE_COD)
+            for reading in (shared.EFFLUENT, shared.EFFLUENT_COD, shared.DISCHARGE, shared.DISCHARGE_COD)
         ),
         Use(readings.OXIDANT, ORR, one_for_each="oxidant_cod_t_t."),
         optional(readings.EFFLUENT_OXIDANT, ORR & features.DIGESTER),
     ),
     equations=(
-        *features.cited_in("v02", equations_in(emissions, gas, baseline, project)),
-        *features.cited_in("v02", (replace(e, when=MCF) if e is lagoon.f_T_y else e for e in equations_in(lagoon))),
+        *features.cited_in("v02", equations_in(emissions)),
+        *citing(_SOURCES, only_where(features.DIGESTER, equations_in(gas))),
+        *equations_in(baseline, project),
+        *citing(_SOURCES, (replace(e, when=MCF) if e is lagoon.f_T_y else e for e in equations_in(lagoon))),
         *common.EQUATIONS,
     ),
     results=(*features.RESULTS, "PE_effluent"),

@@ -1,11 +1,12 @@
 """Project emissions of ACM0014 v02."""
 
-from cpa_types.acm0014.features import DIGESTER, MAKES_POWER, SHALLOW_EFFLUENT
+from cpa_types.acm0014.features import DIGESTER, MAKES_POWER
 from cpa_types.acm0014_v02.baseline import MCF, ORR, depth_factor, yearly_losses
 from cpa_types.engine.equation import equation
 from cpa_types.engine.primitives import ceiling, clamp, increase, lagoon_stock, maximum, where, ytd
 from cpa_types.engine.terms import Term
 from cpa_types.tools import energy
+from cpa_types.tools.digester import SHALLOW_EFFLUENT
 
 EFFLUENT_EMITS = DIGESTER & (ORR | ~SHALLOW_EFFLUENT)
 

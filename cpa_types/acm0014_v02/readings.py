@@ -2,22 +2,6 @@
 
 from cpa_types.engine.reading import Reading
 
-DISCHARGE = Reading(
-    "discharge_m3",
-    "m3",
-    "Liquid that leaves the effluent lagoon or dewatering facility",
-    aliases=("F_PJ,effl,lag", "F_PJ,effl,lag,m"),
-)
-DISCHARGE_COD = Reading(
-    "discharge_cod_mg_l",
-    "mg/L",
-    "Chemical oxygen demand of that discharge",
-    "mean",
-    aliases=("w_COD,effl,lag,m",),
-    high=3e6,
-    describes="discharge_m3",
-    sampled="concentration",
-)
 OXIDANT = Reading(
     "oxidant_kg_m3.<substance>",
     "kg/m3",

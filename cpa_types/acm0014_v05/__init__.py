@@ -1,15 +1,15 @@
 """ACM0014 v05: treatment of wastewater."""
 
 from cpa_types import readings as shared
-from cpa_types.acm0014 import emissions, features, gas, lagoon
-from cpa_types.acm0014.readings import EMPTIED, TEMPERATURE
-from cpa_types.acm0014_v05 import baseline, digester, project, readings
+from cpa_types.acm0014 import emissions, features
+from cpa_types.acm0014_v05 import baseline, project, readings
 from cpa_types.engine.conditions import ALWAYS, chosen
-from cpa_types.engine.equation import equations_in
+from cpa_types.engine.equation import citing, equations_in, only_where
 from cpa_types.engine.methodology import Excluded, Methodology, Use, optional
 from cpa_types.engine.parameter import Choice, Cited, Number, flag
-from cpa_types.tools import common, gwp
+from cpa_types.tools import common, composting, digester, gas, gwp, lagoon, lagoon_methane
 
+_SOURCES = lagoon.sources("ACM0014 v05") | gas.BY_TOOL14 | {"venting": "ACM0014, Table 1"}
 _DEWATERS = chosen("treatment", "aerobic") & chosen("scenario", 1)
 
 METHODOLOGY = Methodology(
@@ -29,12 +29,14 @@ METHODOLOGY = Methodology(
         gwp.gwp_n2o(Cited(296, "ACM0014 v05, parameter GWP_N2O")),
         Choice("heat_baseline", "H1: fossil cogeneration; H2: a fossil boiler", ("H1", "H2")),
         *lagoon.parameters(
-            "v05",
+            _SOURCES["curve"],
+            features.CURVE,
             stock_factor=Cited("previous_month", "ACM0014 v05, legend of eq. 8"),
             annual_restart=Cited(False, "ACM0014 v05, eq. 8"),
             carry_over=Cited(0, "ACM0014 v05, eq. 8, which has no limit; 0 stands for that"),
         ),
         *digester.PARAMETERS,
+        *composting.PARAMETERS,
         Choice("fodder_leakage", "How leakage from diverted fodder is found", ("ruled_out", "default", "calculated")),
         flag("fodder_deforestation", "Fodder in the region causes deforestation", Cited(False, "unless stated")),
         Number("solid_ncv_gj_t.<material>", "Net calorific value of the dry matter", "GJ/t", high=60),
@@ -43,8 +45,8 @@ METHODOLOGY = Methodology(
     ),
     readings=(
         *features.READINGS,
-        Use(TEMPERATURE),
-        optional(EMPTIED),
+        Use(shared.TEMPERATURE),
+        optional(shared.EMPTIED),
         Use(shared.ELECTRICITY_USED, digester.METERED),
         Use(readings.DEWATERED_APPLIED, _DEWATERS, ALWAYS, emits=True),
         Use(readings.DEWATERED_COD, _DEWATERS, ALWAYS),
@@ -56,14 +58,20 @@ METHODOLOGY = Methodology(
         optional(readings.DIGESTATE_COMPOSTED, emits=True),
     ),
     equations=(
-        *features.cited_in("v05", equations_in(emissions, gas, baseline, lagoon, project, digester)),
+        *features.cited_in("v05", equations_in(emissions)),
+        *citing(_SOURCES, only_where(features.DIGESTER, equations_in(gas))),
+        *citing(_SOURCES, equations_in(lagoon_methane, baseline, lagoon, project, digester)),
         *common.EQUATIONS,
     ),
     results=(*features.RESULTS, "BE_CH4_MCF", "Q_CH4", "LE_storage", "LE_compost", "LE_fodder"),
     year_end_results=("f_T_y",),
     excluded=(
         *features.EXCLUDED,
-        *digester.EXCLUDED,
+        *digester.excluded(features.DIGESTER),
+        Excluded(
+            features.DIGESTER & chosen("residual", "lagoon") & chosen("digestate_storage", "none"),
+            "residual lagoon stores digestate, so digestate_storage cannot be none (TOOL14 v01)",
+        ),
         Excluded(
             project.FODDER_BY_DEFAULT & chosen("fodder_deforestation", True),
             "fodder_leakage default is not allowed where fodder causes deforestation (ACM0014 v05, eq. 25)",

@@ -3,34 +3,10 @@
 from cpa_types.acm0014.features import DIGESTER, MAKES_HEAT, MAKES_POWER
 from cpa_types.engine.conditions import chosen
 from cpa_types.engine.equation import equation
-from cpa_types.engine.primitives import increase, minimum, ratio, where, ytd
+from cpa_types.engine.primitives import increase, minimum, ratio, ytd
 from cpa_types.engine.terms import Term
 
 DIGESTS_SOLIDS = DIGESTER & ~chosen("solid_materials", "none")
-
-
-@equation("ACM0014 v05, eq. 9", "t COD")
-def COD_load(complete: Term, COD_retained_share: Term, COD_treated: Term, blackout_share: Term) -> Term:
-    """COD that would have stayed in the lagoon or pit. None counts for the time of a blackout."""
-    return complete * COD_retained_share * COD_treated * (1 - blackout_share)
-
-
-@equation("ACM0014 v05, eq. 4", "t COD")
-def COD_BL(rho: Term, COD_load: Term) -> Term:
-    """COD that the baseline would have treated."""
-    return rho * COD_load
-
-
-@equation("ACM0014 v05, eq. 7")
-def f_d(depth_m: Term) -> Term:
-    """How the lagoon's depth bears on methane."""
-    return where(depth_m < 1, 0, where(depth_m < 2, 0.5, 0.7))
-
-
-@equation("ACM0014 v05, eq. 3, 6 and 12", "t CO2e", otherwise=None)
-def BE_CH4_MCF(gwp_ch4: Term, f_d: Term, b0: Term, rho: Term, COD_degraded: Term) -> Term:
-    """Baseline methane by the conversion factor method."""
-    return gwp_ch4 * f_d * 0.89 * b0 * rho * COD_degraded
 
 
 @equation("ACM0014 v05, footnote 3", when=DIGESTS_SOLIDS, otherwise=1.0)

@@ -1,11 +1,13 @@
 """AMS-III.F v04: avoidance of methane from the decay of biomass through composting."""
 
 from cpa_types import readings as shared
-from cpa_types.ams_iii_f_v04 import composting, disposal, readings
+from cpa_types.ams_iii_f_v04 import composting, readings
 from cpa_types.engine.equation import equations_in
 from cpa_types.engine.methodology import Methodology, Use, optional
 from cpa_types.engine.parameter import Choice, Cited, Number, flag
-from cpa_types.tools import common, small_scale, waste_tables
+from cpa_types.tools import common, landfill, small_scale, waste_tables
+
+_DECAY = "AMS-III.F v04, para 6"
 
 METHODOLOGY = Methodology(
     id="ams-iii-f-v04",
@@ -22,7 +24,7 @@ METHODOLOGY = Methodology(
         ),
         flag("co_composting", "Wastewater is composted too", Cited(False, "unless stated"), defines_type=True),
         *common.PARAMETERS,
-        *disposal.PARAMETERS,
+        *landfill.parameters(_DECAY),
         waste_tables.BASELINE_SYSTEM,
         waste_tables.baseline_mcf(waste_tables.SYSTEM_MCF_HIGHER, f"{waste_tables.WASTEWATER_SOURCE}, higher value"),
         Number("b0", "Most methane that COD can yield", "t CH4/t COD", Cited(0.21, "AMS-III.F v04, para 6"), high=0.25),
@@ -32,12 +34,12 @@ METHODOLOGY = Methodology(
         *small_scale.PARAMETERS,
     ),
     readings=(
-        Use(readings.WASTE),
-        Use(readings.WASTE_SHARE),
+        Use(shared.WASTE),
+        Use(shared.WASTE_SHARE),
         Use(readings.COMPOST),
         *(
             Use(reading, composting.CO_COMPOSTING)
-            for reading in (shared.FLOW, shared.COD, readings.RUNOFF, readings.RUNOFF_COD)
+            for reading in (shared.FLOW, shared.COD, shared.RUNOFF, shared.RUNOFF_COD)
         ),
         optional(readings.REGULATED_METHANE, emits=True),
         Use(shared.ELECTRICITY_USED),
@@ -45,7 +47,7 @@ METHODOLOGY = Methodology(
         optional(readings.COMPOST_DISTANCE),
         *small_scale.READINGS,
     ),
-    equations=(*equations_in(composting, disposal, small_scale), *common.EQUATIONS),
+    equations=(*equations_in(composting), *landfill.equations(_DECAY), *equations_in(small_scale), *common.EQUATIONS),
     results=("BE_SWDS", "BE_ww", "PE_transport", "ER_uncapped", "lost_to_cap"),
     departures=(
         "Para 6 hands the decay model to AMS-III.G. It is taken from TOOL04 v06.0.1, with that tool's defaults. The "

@@ -9,8 +9,8 @@ With `each`, the equation is made once for every member of those families, and a
 """
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import ModuleType
 from typing import Literal
@@ -78,3 +78,13 @@ def rule(source: str, *, when: Condition = ALWAYS, severity: Literal["refuse", "
 
 def equations_in(*modules: ModuleType) -> tuple[Equation, ...]:
     return tuple(value for module in modules for value in vars(module).values() if isinstance(value, Equation))
+
+
+def only_where(condition: Condition, equations: Iterable[Equation]) -> tuple[Equation, ...]:
+    """A tool's equations, for the CPAs to which a methodology applies the tool."""
+    return tuple(replace(e, when=condition if e.when is ALWAYS else condition & e.when) for e in equations)
+
+
+def citing(sources: Mapping[str, str], equations: Iterable[Equation]) -> tuple[Equation, ...]:
+    """Equations that several texts print. Each `{name}` in a source is filled in with this text's own number."""
+    return tuple(replace(e, source=e.source.format_map(sources)) for e in equations)

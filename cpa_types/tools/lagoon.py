@@ -1,34 +1,53 @@
 """The monthly stock-change model of the baseline lagoon or pit.
 
-A version gives `COD_load`, and the defaults of `stock_factor`, `annual_restart` and `carry_over_months`.
+A methodology gives `COD_load`, the defaults of `stock_factor`, `annual_restart` and `carry_over_months`, and through
+`citing` its own numbers for the equations.
 """
 
-from cpa_types.acm0014.features import Version, cite, source_in
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 from cpa_types.engine.conditions import chosen, given
 from cpa_types.engine.equation import equation, rule
 from cpa_types.engine.parameter import Choice, Cited, Number, flag
 from cpa_types.engine.primitives import any_of, arrhenius, equal, lagoon_stock, previous, ratio, round6, where, ytd
 from cpa_types.engine.terms import Term
 
-_CURVE, _STOCK = cite(11, 10), cite(8, 7)
+_CURVE, _STOCK = "{curve}", "{stock}"
+NUMBERS = {"COD_BL": 4, "f_d": 7, "stock": 8, "load": 9, "treated": 10, "curve": 11, "f_T_y": 12}
+"""As ACM0014 v05 and ACM0022 v03 number the equations."""
+
+
+def sources(label: str, numbers: Mapping[str, int] = NUMBERS) -> dict[str, str]:
+    return {"text": label} | {name: f"{label}, eq. {number}" for name, number in numbers.items()}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A text's constants for f_T."""
+
+    cold_k: float
+    cold: float
+    hot_k: float
+    hot: float
+    r: float
+    t1_k: float
 
 
 def parameters(
-    version: Version, stock_factor: Cited, annual_restart: Cited, carry_over: Cited | None
+    curve: str, constants: Curve, stock_factor: Cited, annual_restart: Cited, carry_over: Cited | None
 ) -> tuple[Number | Choice, ...]:
-    curve = source_in(version, _CURVE)
-
     def kelvin(name: str, meaning: str, default: float) -> Number:
         return Number(name, meaning, "K", Cited(default, curve), low=200, high=350)
 
     return (
-        kelvin("ft_cold_k", "Below this, f_T is ft_cold", 283),
-        Number("ft_cold", "f_T in the cold", "", Cited(0, curve), high=1),
-        kelvin("ft_hot_k", "Above this, f_T is ft_hot", 303),
-        Number("ft_hot", "f_T in the heat", "", Cited(1, curve), high=1),
+        kelvin("ft_cold_k", "Below this, f_T is ft_cold", constants.cold_k),
+        Number("ft_cold", "f_T in the cold", "", Cited(constants.cold, curve), high=1),
+        kelvin("ft_hot_k", "Above this, f_T is ft_hot", constants.hot_k),
+        Number("ft_hot", "f_T in the heat", "", Cited(constants.hot, curve), high=1),
         Number("ft_e", "Activation energy", "cal/mol", Cited(15175, curve), positive=True, high=1e6),
-        Number("ft_r", "Ideal gas constant", "cal/K mol", Cited(1.987, curve), low=0.1, high=100),
-        kelvin("ft_t1_k", "Reference temperature", 303.16),
+        Number("ft_r", "Ideal gas constant", "cal/K mol", Cited(constants.r, curve), low=0.1, high=100),
+        kelvin("ft_t1_k", "Reference temperature", constants.t1_k),
         Choice("stock_factor", "Which month's f_T shrinks the stock", ("previous_month", "same_month"), stock_factor),
         flag("annual_restart", "Every year y begins with no stock", annual_restart),
         Number(
@@ -44,19 +63,19 @@ def parameters(
     )
 
 
-@equation(cite(10, 9), "t COD")
+@equation("{treated}", "t COD")
 def COD_treated(flow_m3: Term, cod_mg_l: Term) -> Term:
     """COD that the project treats."""
     return flow_m3 * cod_mg_l / 1e6
 
 
-@equation(cite(9, 4))
+@equation("{load}")
 def COD_retained_share(cod_in_t: Term, cod_out_t: Term) -> Term:
     """The share of COD that would not have left the lagoon with its effluent."""
     return 1 - cod_out_t / cod_in_t
 
 
-@equation(cite(4, 4), when=chosen("baseline_basis", "campaign"), otherwise=1.0)
+@equation("{COD_BL}", when=chosen("baseline_basis", "campaign"), otherwise=1.0)
 def rho() -> Term:
     """Discount for a measurement campaign in place of a year of records."""
     return 0.89
@@ -123,19 +142,19 @@ def COD_available(
     return lagoon_stock(COD_load, f_T, restart, same_month_factor, carry_over_months, split)
 
 
-@equation(cite(12, 11), "t COD")
+@equation("{f_T_y}", "t COD")
 def COD_degraded(complete: Term, f_T: Term, COD_available: Term, COD_load: Term, split: Term) -> Term:
     """COD that would have degraded. In a month split by a renewal, the carried stock degrades once."""
     return complete * f_T * where(split, COD_load, COD_available)
 
 
-@equation(cite(12, 11), otherwise=None)
+@equation("{f_T_y}", otherwise=None)
 def f_T_y(COD_degraded: Term, COD_load: Term) -> Term:
     """Degraded over incoming COD in the year so far. With stock carried in, it may exceed 1."""
     return ratio(ytd(COD_degraded), ytd(COD_load))
 
 
-@rule(cite(4, 4))
+@rule("{COD_BL}")
 def more_out_than_in(cod_in_t: Term, cod_out_t: Term) -> Term:
     """cod_out_t is above cod_in_t, but a lagoon cannot give off more COD than it took in."""
     return cod_out_t > cod_in_t

@@ -1,7 +1,6 @@
 """Project and leakage emissions from anaerobic digesters: TOOL14 v01 (EB 66 Annex 32)."""
 
-from cpa_types.acm0014.features import DIGESTER, SHALLOW_EFFLUENT
-from cpa_types.engine.conditions import chosen, given
+from cpa_types.engine.conditions import Condition, chosen, given
 from cpa_types.engine.equation import equation
 from cpa_types.engine.methodology import Excluded
 from cpa_types.engine.parameter import Choice, Cited, Number, Table
@@ -9,9 +8,16 @@ from cpa_types.engine.primitives import where
 from cpa_types.engine.terms import Term
 
 _TOOL14 = "TOOL14 v01"
-_TOOL13 = "TOOL13 (second-hand)"
 METERED = chosen("electricity_method", "metered")
 MEASURES_DIGESTATE = chosen("digestate_storage", "liquid_measured")
+SHALLOW_EFFLUENT = chosen("effluent_depth_m", "under 1 m")
+EFFLUENT_DEPTH = Number(
+    "effluent_depth_m",
+    "Depth of the lagoon or facility that takes the digester's effluent",
+    "m",
+    high=100,
+    band=lambda depth: "under 1 m" if depth < 1 else "1 m or more",
+)
 
 _F_EC = {"covered_lagoon": 0, "conventional": 0, "stirred_tank": 1.02, "high_rate": 0.01}
 _F_WW = {"covered_lagoon": 0.10, "conventional": 0.20, "stirred_tank": 0.20, "high_rate": 0.15, "two_stage": 0.05}
@@ -52,22 +58,18 @@ PARAMETERS: tuple[Number | Choice, ...] = (
     Number("digestate_mcf", "Methane conversion factor of stored liquid digestate", high=1),
     Number("f_ww", "Methane left in liquid digestate, over that made", "", _by_type(_F_WW), high=1),
     Number("f_sd", "Methane left in solid digestate, over that made", "", _by_type(_F_SD), high=1),
-    Number("compost_ch4_t_t", "Methane from composting digestate", "t CH4/t", Cited(0.002, _TOOL13), high=1),
-    Number("compost_n2o_t_t", "Nitrous oxide from composting digestate", "t N2O/t", Cited(0.0002, _TOOL13), high=1),
 )
 
-EXCLUDED = (
-    Excluded(~DIGESTER & ~METERED, "electricity_method default needs a digester (TOOL14 v01)"),
-    Excluded(~DIGESTER & ~chosen("digestate_storage", "none"), "digestate_storage needs a digester (TOOL14 v01)"),
-    Excluded(
-        ~METERED & chosen("digester_type", "two_stage") & ~given("f_ec_mwh_t"),
-        "a two_stage digester has no default electricity use: electricity_method must be metered (TOOL14 v01)",
-    ),
-    Excluded(
-        DIGESTER & chosen("residual", "lagoon") & chosen("digestate_storage", "none"),
-        "residual lagoon stores digestate, so digestate_storage cannot be none (TOOL14 v01)",
-    ),
-)
+
+def excluded(digester: Condition) -> tuple[Excluded, ...]:
+    return (
+        Excluded(~digester & ~METERED, "electricity_method default needs a digester (TOOL14 v01)"),
+        Excluded(~digester & ~chosen("digestate_storage", "none"), "digestate_storage needs a digester (TOOL14 v01)"),
+        Excluded(
+            ~METERED & chosen("digester_type", "two_stage") & ~given("f_ec_mwh_t"),
+            "a two_stage digester has no default electricity use: electricity_method must be metered (TOOL14 v01)",
+        ),
+    )
 
 
 @equation(_TOOL14, "t CO2", name="PE_EC", when=~METERED)
@@ -98,11 +100,3 @@ def LE_liquid_default(CH4_produced: Term, f_ww: Term, gwp_ch4: Term) -> Term:
 def LE_solid_default(CH4_produced: Term, f_sd: Term, gwp_ch4: Term) -> Term:
     """Methane from stored solid digestate, by default factor."""
     return CH4_produced * f_sd * gwp_ch4
-
-
-@equation(f"{_TOOL14}; {_TOOL13}", "t CO2e")
-def LE_compost(
-    digestate_composted_t: Term, compost_ch4_t_t: Term, compost_n2o_t_t: Term, gwp_ch4: Term, gwp_n2o: Term
-) -> Term:
-    """Methane and nitrous oxide from composting digestate."""
-    return digestate_composted_t * (compost_ch4_t_t * gwp_ch4 + compost_n2o_t_t * gwp_n2o)

@@ -1,7 +1,9 @@
 """Methane that the waste would have given off in a disposal site: first-order decay, TOOL04 v06.0.1."""
 
+import sys
+
 from cpa_types.engine.conditions import chosen
-from cpa_types.engine.equation import equation
+from cpa_types.engine.equation import Equation, citing, equation, equations_in
 from cpa_types.engine.parameter import MEMBER, Choice, Cited, Number, Table
 from cpa_types.engine.primitives import exp, first_order_decay
 from cpa_types.engine.terms import Term
@@ -23,28 +25,31 @@ _PHI = {climate: 0.85 if climate.endswith("wet") else 0.80 for climate in _CLIMA
 _YEARLY, _MONTHLY = chosen("decay_model", "yearly"), chosen("decay_model", "monthly")
 _TYPES = ("waste_pct.",)
 
-PARAMETERS: tuple[Number | Choice, ...] = (
-    Choice(
-        "decay_model",
-        "The step of the decay; it holds for all of a CPA's crediting periods",
-        ("yearly", "monthly"),
-        Cited("yearly", "AMS-III.F v04, para 6"),
-        fixed_because="the waste carried over would be credited twice for the same decay, or not at all",
-    ),
-    Choice("climate", "Tropical is an annual mean over 20 °C, and there wet is over 1,000 mm of rain", _CLIMATES),
-    *DISPOSAL,
-    Number(
-        "doc.<waste>",
-        "Degradable organic carbon in the wet waste; empty fruit bunches are garden",
-        default=Table((MEMBER,), _DOC, TOOL04),
-        high=1,
-    ),
-    Number("k.<waste>", "Decay rate", "1/year", Table((MEMBER, "climate"), _K, TOOL04), high=5),
-    Number("phi", "Model correction factor", "", Table(("climate",), _PHI, TOOL04), high=1),
-    Number("oxidation", "Share of the methane that the cover oxidises", "", Cited(0.1, TOOL04), high=1),
-    Number("captured_share", "Share of the methane that the site would capture", "", Cited(0, TOOL04), high=1),
-    Number("doc_f", "Share of the degradable carbon that decomposes", "", Cited(0.5, TOOL04), high=1),
-)
+
+def parameters(source: str) -> tuple[Number | Choice, ...]:
+    """`source` is where the methodology calls the tool."""
+    return (
+        Choice(
+            "decay_model",
+            "The step of the decay; it holds for all of a CPA's crediting periods",
+            ("yearly", "monthly"),
+            Cited("yearly", source),
+            fixed_because="the waste carried over would be credited twice for the same decay, or not at all",
+        ),
+        Choice("climate", "Tropical is an annual mean over 20 °C, and there wet is over 1,000 mm of rain", _CLIMATES),
+        *DISPOSAL,
+        Number(
+            "doc.<waste>",
+            "Degradable organic carbon in the wet waste; empty fruit bunches are garden",
+            default=Table((MEMBER,), _DOC, TOOL04),
+            high=1,
+        ),
+        Number("k.<waste>", "Decay rate", "1/year", Table((MEMBER, "climate"), _K, TOOL04), high=5),
+        Number("phi", "Model correction factor", "", Table(("climate",), _PHI, TOOL04), high=1),
+        Number("oxidation", "Share of the methane that the cover oxidises", "", Cited(0.1, TOOL04), high=1),
+        Number("captured_share", "Share of the methane that the site would capture", "", Cited(0, TOOL04), high=1),
+        Number("doc_f", "Share of the degradable carbon that decomposes", "", Cited(0.5, TOOL04), high=1),
+    )
 
 
 @equation(TOOL04, name="decay_period", when=_YEARLY)
@@ -95,7 +100,11 @@ def CH4_per_carbon(phi: Term, captured_share: Term, oxidation: Term, doc_f: Term
     return phi * (1 - captured_share) * (1 - oxidation) * 16 / 12 * 0.5 * doc_f * disposal_mcf
 
 
-@equation(f"AMS-III.F v04, para 6; {TOOL04}", "t CO2e")
+@equation("{calls}; " + TOOL04, "t CO2e")
 def BE_SWDS(complete: Term, gwp_ch4: Term, CH4_per_carbon: Term, all_carbon_decayed: tuple[Term, ...]) -> Term:
     """Methane that the disposal site would have given off."""
     return complete * gwp_ch4 * CH4_per_carbon * sum(all_carbon_decayed)
+
+
+def equations(source: str) -> tuple[Equation, ...]:
+    return citing({"calls": source}, equations_in(sys.modules[__name__]))
