@@ -47,5 +47,5 @@ class TemplateQuery(Spec):
     format: Literal["csv", "xlsx"] = "csv"
 
 
-def template_download(code: str, query: TemplateQuery, data: bytes) -> Response:
-    return download(f"readings-{code}.{query.format}", data, CSV if query.format == "csv" else XLSX)
+def template_download(code: str, query: TemplateQuery, data: bytes, of: str = "readings") -> Response:
+    return download(f"{of}-{code}.{query.format}", data, CSV if query.format == "csv" else XLSX)

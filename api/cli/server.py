@@ -23,6 +23,7 @@ def serve(host: str, port: int, home: Path | None, trusted_proxy: str | None) ->
     from api.app import create_app
     from api.logs import log_as_json
     from jobs.runner import Runner
+    from poa.access.invitations import invite_first_admin
     from poa.errors import Refused
     from poa.files.limits import MAX_BYTES
     from poa.settings import load_settings
@@ -45,10 +46,14 @@ def serve(host: str, port: int, home: Path | None, trusted_proxy: str | None) ->
         )
     except (OSError, ValueError) as error:
         raise Refused(f"cannot listen on {host}:{port}: {error}") from None
+    first_key = invite_first_admin(store)
     runner.start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress stops cleanly on SystemExit
     address = f"http://{host}:{getattr(server, 'effective_port', port)}"
     click.echo(f"Serving on {address} (console at /, API docs at /docs)", err=True)
+    if first_key:
+        click.echo("Nobody has an account yet. To become the admin, open this link within 24 hours:", err=True)
+        click.echo(f"{address}/join?key={first_key}", err=True)
     try:
         server.run()
     finally:

@@ -13,8 +13,8 @@ from poa.store import Store
 
 def register_console(app: Flask, store: Store) -> None:
     """After the REST API, whose error handlers it keeps for the API's own paths."""
-    for module in pkgutil.iter_modules(pages.__path__):
-        importlib.import_module(f"{pages.__name__}.{module.name}")
+    for module in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}."):
+        importlib.import_module(module.name)
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters.update(formats.FILTERS | layout.FILTERS)
     sessions.register(app, store.settings.folder)

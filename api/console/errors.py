@@ -17,6 +17,7 @@ _API_ROOTS = ("api", "health", "docs", "openapi.json")
 _TITLES = {
     403: "Your role does not allow this",
     404: "There is no such page",
+    410: "This link no longer works",
     413: "That is too large",
     429: "Please wait",
     500: "Something went wrong on the server",

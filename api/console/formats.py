@@ -1,8 +1,12 @@
 """How pages spell counts, times and codes, and the filters that templates have."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime
 
+from cpa_types.catalog import READINGS
+from cpa_types.engine.reading import family_of
+from poa.portfolio.labels import label, shown_value
 from poa.readings.frame import DAY, MONTH
 from poa.readings.times.steps import describe_step
 from poa.reports.number_text import measured, number, percent, tonnes
@@ -35,5 +39,28 @@ def sentence(text: str) -> str:
     return text[0].upper() + text[1:] if first.isalpha() and first.islower() else text
 
 
-_ALL = (number, tonnes, amount, measured, percent, counted, moment, interval, words, sentence, describe_step)
+def reading_label(name: str) -> str:
+    return label(READINGS[family_of(name)], name)
+
+
+def readings_in_words(text: str) -> str:
+    """`lacks flow_m3` becomes `lacks Wastewater or sludge treated (m3)`."""
+    return re.sub(
+        r"\b[a-z]+(_\w+)+(\.[\w<>]+)?", lambda m: reading_label(m[0]) if family_of(m[0]) in READINGS else m[0], text
+    )
+
+
+def cell(value: object) -> str:
+    """Any value of a CPA's description, in a line."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name.replace('_', ' ')}: {cell(each)}" for name, each in value.items())
+    if isinstance(value, list):
+        return "; ".join(map(cell, value))
+    return "–" if value is None else value if isinstance(value, str) else shown_value(value)
+
+
+_ALL = (
+    *(number, tonnes, amount, measured, percent, counted, moment, interval, words, sentence, describe_step),
+    *(reading_label, readings_in_words, cell, shown_value),
+)
 FILTERS: dict[str, Callable[..., str]] = {each.__name__: each for each in _ALL}

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Annotated
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, Select, and_, or_, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
 from poa.access.audit_trail import record
@@ -42,52 +42,69 @@ class NewToken(TokenView):
     token: str = Field(description="Shown this once.")
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def _view(token: Token) -> TokenView:
+def view_of(token: Token) -> TokenView:
     plain = {name: getattr(token, name) for name in TokenView.model_fields if hasattr(token, name)}
     programmes = list(dict.fromkeys(grant.programme.code for grant in token.grants))
     return TokenView(**plain, programmes=programmes, cpas=[grant.cpa.code for grant in token.grants if grant.cpa])
 
 
+def in_force() -> ColumnElement[bool]:
+    return and_(Token.revoked_at.is_(None), or_(Token.expires_at.is_(None), Token.expires_at > now()))
+
+
+def add_token(session: Session, name: str, role: str, grants: list[Grant]) -> tuple[Token, str]:
+    """The token and its secret."""
+    secret = "poa_" + secrets.token_urlsafe(32)
+    token = Token(name=name.strip(), role=role, digest=digest_of(secret), created_at=now(), grants=grants)
+    session.add(token)
+    session.flush()
+    return token, secret
+
+
 def create_token(store: Store, who: Caller, request: TokenRequest) -> NewToken:
     who.require(Right.ADMINISTER)
-    secret = "poa_" + secrets.token_urlsafe(32)
-    created = now()
-    expires = created + timedelta(days=request.expires_in_days) if request.expires_in_days else None
     with store.database.write() as session:
-        token = Token(name=request.name.strip(), role=request.role, digest=_digest(secret), created_at=created)
-        token.expires_at, token.grants = expires, _grants(session, who, request)
-        session.add(token)
-        session.flush()
+        grants = grants_of(session, who, request.role, request.programmes, request.cpas)
+        token, secret = add_token(session, request.name, request.role, grants)
+        if request.expires_in_days:
+            token.expires_at = token.created_at + timedelta(days=request.expires_in_days)
         record(session, who, None, "token.created", str(token.id), request.model_dump())
-        return NewToken(**dict(_view(token)), token=secret)
+        return NewToken(**dict(view_of(token)), token=secret)
 
 
-def _grants(session: Session, who: Caller, request: TokenRequest) -> list[Grant]:
-    if request.role == "admin" and request.programmes:
+def grants_of(
+    session: Session, who: Caller, role: str, programme_codes: list[str], cpa_codes: list[str]
+) -> list[Grant]:
+    """Refuses what does not fit the role, and what the caller does not manage."""
+    if role == "admin" and programme_codes:
         raise Refused(Problem("an admin has every programme; name none", field="programmes"))
-    if request.cpas and (request.role != "operator" or len(request.programmes) != 1):
+    if cpa_codes and (role != "operator" or len(programme_codes) != 1):
         raise Refused(Problem("CPAs are granted to an operator, within exactly one programme", field="cpas"))
-    if request.role == "operator" and request.programmes and not request.cpas:
+    if role == "operator" and programme_codes and not cpa_codes:
         raise Refused(Problem("name the operator's own CPAs", field="cpas"))
     field = "programmes"
     try:
-        programmes = [find_programme(session, who, code, Right.ADMINISTER) for code in request.programmes]
+        programmes = [find_programme(session, who, code, Right.MANAGE) for code in programme_codes]
         field = "cpas"
-        cpas = [Grant(programme=programmes[0], cpa=find_cpa(session, who, programmes[0], c)) for c in request.cpas]
+        cpas = [Grant(programme=programmes[0], cpa=find_cpa(session, who, programmes[0], c)) for c in cpa_codes]
     except NotFound as error:
         raise Refused(Problem(str(error).removesuffix(" that this token is granted"), field=field)) from None
     return cpas or [Grant(programme=programme) for programme in programmes]
 
 
+def with_grants(tokens: Select[Token]) -> Select[Token]:
+    grants = selectinload(Token.grants, chunksize=10_000).options(joinedload(Grant.programme), joinedload(Grant.cpa))
+    return tokens.options(grants)
+
+
 def list_tokens(store: Store, who: Caller, paging: Paging) -> Page[TokenView]:
     who.require(Right.ADMINISTER)
-    grants = selectinload(Token.grants, chunksize=10_000).options(joinedload(Grant.programme), joinedload(Grant.cpa))
     with store.database.read() as session:
-        return page(session, select(Token).options(grants).order_by(Token.id), paging, _view)
+        return page(session, with_grants(select(Token)).order_by(Token.id), paging, view_of)
 
 
 def revoke_token(store: Store, who: Caller, token_id: int) -> TokenView:
@@ -98,11 +115,11 @@ def revoke_token(store: Store, who: Caller, token_id: int) -> TokenView:
         if token.revoked_at is None:
             token.revoked_at = now()
             record(session, who, None, "token.revoked", str(token.id), {"name": token.name})
-        return _view(token)
+        return view_of(token)
 
 
 def authenticate(store: Store, secret: str) -> Caller | None:
-    return _caller(store, Token.digest == _digest(secret))
+    return _caller(store, Token.digest == digest_of(secret))
 
 
 def caller_of(store: Store, token_id: int) -> Caller | None:
@@ -112,8 +129,8 @@ def caller_of(store: Store, token_id: int) -> Caller | None:
 
 def _caller(store: Store, which: ColumnElement[bool]) -> Caller | None:
     with store.database.read() as session:
-        token = session.scalar(select(Token).where(which, Token.revoked_at.is_(None)))
-        if token is None or (token.expires_at and token.expires_at <= now()):
+        token = session.scalar(select(Token).where(which, in_force()))
+        if token is None:
             return None
         grants = session.execute(select(Grant.programme_id, Grant.cpa_id).where(Grant.token_id == token.id)).all()
         programmes, cpas = frozenset(p for p, _ in grants), frozenset(c for _, c in grants if c)

@@ -13,9 +13,11 @@ from poa.eligibility.criteria.judging import Judge, judge_names
 from poa.eligibility.criteria.neighbours import judge_neighbours
 from poa.eligibility.criteria.programme_checks import ProgrammeChecks
 from poa.eligibility.estimates import Yearly, highest_years, is_designed
+from poa.eligibility.parameters.needs import Need, needs_of
 from poa.portfolio.specs import ProgrammeSpec
 
 ASSESSMENT = pl.Schema(dict.fromkeys(("cpa", "criterion", "layer", "status", "value", "reason", "source"), pl.String()))
+NEEDED_PARAMETERS = Criterion("needed_parameters", "The equations have every parameter that they need", "its equations")
 _LAYERS = pl.Enum(["methodology", "programme", "type"])
 
 
@@ -35,16 +37,24 @@ def assess(
     yearly = highest_years(candidates)
     judge, checks = Judge(today, included_on or today, yearly.highest_t), ProgrammeChecks(programme)
     among = judge_neighbours(programme.code, candidates, neighbours, yearly.highest_t)
+    needs = needs_of(candidates)
     cells: list[str] = []  # row after row: a flat list is quicker to build and to hand over
     for index, candidate in enumerate(candidates):
         code = candidate.cpa.code
         nearby = [(criterion, verdicts[index]) for criterion, verdicts in among if index in verdicts]
         for criterion, verdict in (*checks.judge(candidate, today, included_on), *nearby, *_inputs(candidate, yearly)):
             cells += (code, criterion.id, "programme", *verdict, criterion.source)
+        if code in needs:
+            cells += (code, NEEDED_PARAMETERS.id, "methodology", *_lacks(needs[code]), NEEDED_PARAMETERS.source)
         for item, verdict in judge.verdicts(candidate, items_of(candidate)):
             cells += (code, item.criterion.id, item.layer, *verdict, item.criterion.source)
     table = pl.DataFrame([cells[at :: len(ASSESSMENT)] for at in range(len(ASSESSMENT))], ASSESSMENT, orient="col")
     return table.sort(pl.col("cpa").rle_id(), pl.col("layer").cast(_LAYERS), maintain_order=True)
+
+
+def _lacks(needs: list[Need]) -> Verdict:
+    names = ", ".join(dict.fromkeys(need.name for need in needs))
+    return Verdict("open", names, f"it can have no result without: {'; '.join(map(str, needs))}")
 
 
 def _inputs(candidate: Candidate, yearly: Yearly) -> Iterator[tuple[Criterion, Verdict]]:

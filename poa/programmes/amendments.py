@@ -1,8 +1,10 @@
 """What befalls a CPA after it is registered. Each of these adds to its record and overwrites nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
-from pydantic import Field
+from pydantic import Field, StrictInt
+from sqlalchemy import select
 
 from poa.access.audit_trail import record
 from poa.access.policy import Caller, Right, find_cpa, find_programme
@@ -13,12 +15,14 @@ from poa.eligibility.criteria.required_statements import statement_ids
 from poa.errors import Conflict, Problem, Refused
 from poa.months import today
 from poa.portfolio.evidence import EquipmentCount, Name, Statement
-from poa.portfolio.fields import Spec, nearest, parse
+from poa.portfolio.fields import Code, Spec, nearest, parse
 from poa.portfolio.specs import CpaSpec, ParameterChange, ProgrammeSpec, Renewal
-from poa.programmes.cpas import CpaView, save, view_of
-from poa.programmes.editing import check_version, definition_of, require_version
+from poa.programmes.cpas import CpaView, Registered, ids_of, save, view_of
+from poa.programmes.editing import Outdated, check_version, definition_of, require_version
 from poa.programmes.resolver import Resolver
+from poa.storage.paging import among
 from poa.storage.tables.base import Json
+from poa.storage.tables.programmes import Cpa
 from poa.store import Store
 
 
@@ -26,36 +30,44 @@ class NewStatement(Statement):
     criterion: Name = Field(description="Its id, as the CPA's eligibility lists it.")
 
 
+class SharedChange(ParameterChange):
+    cpas: dict[Code, StrictInt] = Field(
+        min_length=1, max_length=10_000, description="Each CPA's code, with its version as you read it."
+    )
+
+
 Check = Callable[[ProgrammeSpec, Candidate], list[Problem]]
 
 
-def _amend(
-    store: Store,
-    who: Caller,
-    programme_code: str,
-    code: str,
-    action: str,
-    addition: Callable[[Json], Json],
-    *,
-    states: tuple[str, ...] = ("proposed", "included", "excluded"),
-    check: Check = lambda _programme, _candidate: [],
-    version: int | None = None,
-) -> CpaView:
-    with store.database.write() as session:
-        programme = find_programme(session, who, programme_code, Right.MANAGE, lock=True)
-        cpa, resolver = find_cpa(session, who, programme, code), Resolver(session, programme)
-        if cpa.state not in states:
-            raise Conflict(Problem(f"is {cpa.status}, and this needs it {' or '.join(states)}", cpa=cpa.code))
+@dataclass(frozen=True)
+class _Amendment:
+    action: str
+    addition: Callable[[Json], Json]
+    states: tuple[str, ...] = ("proposed", "included", "excluded")
+    check: Check = lambda _programme, _candidate: []
+
+    def amended(self, resolver: Resolver, cpa: Cpa, version: int | None) -> CpaSpec:
+        if cpa.state not in self.states:
+            raise Conflict(Problem(f"is {cpa.status}, and this needs it {' or '.join(self.states)}", cpa=cpa.code))
         if version is not None:
             check_version(cpa.version, version)
-        spec = parse(CpaSpec, cpa.definition | addition(cpa.definition))
+        spec = parse(CpaSpec, cpa.definition | self.addition(cpa.definition))
         amended = resolver.sound(spec, cpa.type_version_id)
-        faults = check(resolver.programme, amended)
+        faults = self.check(resolver.programme, amended)
         if cpa.state == "included":  # nothing else would assess it again
             faults += newly_failed(resolver.of(cpa), amended)
         if faults:
             raise Refused(faults)
-        save(session, who, programme, cpa, spec, action)
+        return spec
+
+
+def _amend(
+    store: Store, who: Caller, programme_code: str, code: str, amendment: _Amendment, version: int | None
+) -> CpaView:
+    with store.database.write() as session:
+        programme = find_programme(session, who, programme_code, Right.MANAGE, lock=True)
+        cpa, resolver = find_cpa(session, who, programme, code), Resolver(session, programme)
+        save(session, who, programme, cpa, amendment.amended(resolver, cpa, version), amendment.action)
         return view_of(cpa, resolver)
 
 
@@ -67,51 +79,68 @@ def change_parameters(
     store: Store, who: Caller, programme_code: str, code: str, change: ParameterChange, version: int | None
 ) -> CpaView:
     """Earlier months keep the old values. It needs the version, since it may undo another manager's change."""
-    addition = _appended("changes", change)
-    return _amend(
-        store, who, programme_code, code, "cpa.parameters_changed", addition, version=require_version(version)
-    )
+    amendment = _Amendment("cpa.parameters_changed", _appended("changes", change))
+    return _amend(store, who, programme_code, code, amendment, require_version(version))
+
+
+def change_many(store: Store, who: Caller, programme_code: str, request: SharedChange) -> Registered:
+    """All or nothing."""
+    change = ParameterChange(**request.model_dump(include=set(ParameterChange.model_fields)))
+    amendment, problems = _Amendment("cpa.parameters_changed", _appended("changes", change)), []
+    versions = {code.lower(): version for code, version in request.cpas.items()}
+    with store.database.write() as session:
+        programme = find_programme(session, who, programme_code, Right.MANAGE, lock=True)
+        chosen = select(Cpa).where(among(Cpa.id, ids_of(session, programme, list(request.cpas))))
+        cpas, resolver = session.scalars(chosen.order_by(Cpa.key)).all(), Resolver(session, programme)
+        for cpa in cpas:
+            try:
+                save(
+                    session, who, programme, cpa, amendment.amended(resolver, cpa, versions[cpa.key]), amendment.action
+                )
+            except Outdated as outdated:
+                raise Outdated(replace(outdated.problems[0], cpa=cpa.code)) from None
+            except Refused as refused:
+                problems += [replace(problem, cpa=cpa.code) for problem in refused.problems]
+        if problems:
+            raise Refused(problems)
+        return Registered(count=len(cpas), cpas=[cpa.code for cpa in cpas])
 
 
 def renew(store: Store, who: Caller, programme_code: str, code: str, renewal: Renewal, version: int | None) -> CpaView:
     """It needs the version, so that one renewal sent twice does not open two periods."""
-    addition, seen = _appended("renewals", renewal), require_version(version)
-    return _amend(
-        store,
-        who,
-        programme_code,
-        code,
-        "cpa.renewed",
-        addition,
-        states=("included",),
-        check=renewal_faults,
-        version=seen,
-    )
+    amendment = _Amendment("cpa.renewed", _appended("renewals", renewal), ("included",), renewal_faults)
+    return _amend(store, who, programme_code, code, amendment, require_version(version))
 
 
 def count_equipment(
     store: Store, who: Caller, programme_code: str, code: str, count: EquipmentCount, version: int | None = None
 ) -> CpaView:
-    addition = _appended("equipment", count)
-    return _amend(store, who, programme_code, code, "cpa.equipment_counted", addition, version=version)
+    amendment = _Amendment("cpa.equipment_counted", _appended("equipment", count))
+    return _amend(store, who, programme_code, code, amendment, version)
+
+
+def add_statements(
+    store: Store, who: Caller, programme_code: str, code: str, new: Sequence[NewStatement], version: int | None = None
+) -> CpaView:
+    def addition(definition: Json) -> Json:
+        statements = dict(definition.get("statements", {}))
+        for each in new:
+            stated = each.model_dump(mode="json", exclude={"criterion"})
+            statements[each.criterion] = [*statements.get(each.criterion, ()), stated]
+        return {"statements": statements}
+
+    def known(programme: ProgrammeSpec, candidate: Candidate) -> list[Problem]:
+        ids = statement_ids(programme, candidate)
+        strays = [each.criterion for each in new if each.criterion not in ids]
+        return [Problem(f"this CPA needs no statement {c!r}{nearest(c, ids)}", field="criterion") for c in strays]
+
+    return _amend(store, who, programme_code, code, _Amendment("cpa.statement_added", addition, check=known), version)
 
 
 def add_statement(
     store: Store, who: Caller, programme_code: str, code: str, statement: NewStatement, version: int | None = None
 ) -> CpaView:
-    criterion = statement.criterion
-
-    def addition(definition: Json) -> Json:
-        statements = definition.get("statements", {})
-        stated = statement.model_dump(mode="json", exclude={"criterion"})
-        return {"statements": {**statements, criterion: [*statements.get(criterion, ()), stated]}}
-
-    def known(programme: ProgrammeSpec, candidate: Candidate) -> list[Problem]:
-        ids = statement_ids(programme, candidate)
-        message = f"this CPA needs no statement {criterion!r}{nearest(criterion, ids)}"
-        return [] if criterion in ids else [Problem(message, field="criterion")]
-
-    return _amend(store, who, programme_code, code, "cpa.statement_added", addition, check=known, version=version)
+    return add_statements(store, who, programme_code, code, [statement], version)
 
 
 def exclude(

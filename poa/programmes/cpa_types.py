@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session, aliased
 from poa.access.audit_trail import difference, record
 from poa.access.policy import Caller, Right, find_programme
 from poa.eligibility.criteria.checklist import lapses_on
+from poa.eligibility.parameters.requirements import Requirements, requirements_of
 from poa.errors import Conflict, NotFound, Problem
 from poa.months import now
 from poa.portfolio.fields import parse
@@ -25,6 +26,7 @@ class CpaTypeView(CpaTypeSpec):
     version: int
     created_at: datetime
     criteria_lapse_on: date | None = Field(description="From then, cost and revenue criteria block inclusions.")
+    cpas_must_give: Requirements
 
 
 def checked(row: CpaTypeVersion) -> CpaType:
@@ -34,7 +36,11 @@ def checked(row: CpaTypeVersion) -> CpaType:
 def _view(row: CpaTypeVersion) -> CpaTypeView:
     cpa_type = checked(row)
     return CpaTypeView(
-        **dict(cpa_type.spec), version=row.version, created_at=row.created_at, criteria_lapse_on=lapses_on(cpa_type)
+        **dict(cpa_type.spec),
+        version=row.version,
+        created_at=row.created_at,
+        criteria_lapse_on=lapses_on(cpa_type),
+        cpas_must_give=requirements_of(cpa_type),
     )
 
 

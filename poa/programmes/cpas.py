@@ -25,7 +25,6 @@ from poa.storage.tables.programmes import Cpa, Programme
 from poa.store import Store
 
 Status = Literal["proposed", "included", "excluded", "ended"]
-_OPEN_AFTER_INCLUSION = {"name"}
 
 
 class CpaView(CpaSpec):
@@ -48,6 +47,11 @@ class CpaQuery(Paging):
     status: Status | None = None
     type: Code | None = None
     search: Line | None = Field(default=None, description="A part of the code or name.")
+
+
+def open_fields(implementer: str | None) -> set[str]:
+    """What can still be edited after inclusion. An owner can be named, so as to be paid, but not replaced."""
+    return {"name"} if implementer else {"name", "implementer"}
 
 
 def view_of(cpa: Cpa, resolver: Resolver) -> CpaView:
@@ -76,8 +80,8 @@ def save(session: Session, who: Caller, programme: Programme, cpa: Cpa, spec: Cp
         record(session, who, programme, action, cpa.code, changed)
 
 
-def add_cpas(session: Session, who: Caller, programme: Programme, entries: list[Entry], shard_size: int) -> list[str]:
-    """All or nothing. The caller holds the programme's lock."""
+def sound_specs(session: Session, programme: Programme, entries: list[Entry]) -> list[CpaSpec]:
+    """One for each entry. Refuses with every fault of them all, each at its row."""
     resolver = Resolver(session, programme)
     candidates, entry_of, problems = [], {}, []
     for entry in distinct(entries):
@@ -90,12 +94,17 @@ def add_cpas(session: Session, who: Caller, programme: Programme, entries: list[
     faults = parameter_faults(candidate.site for candidate in candidates) + unknown_evidence(session, programme, specs)
     if problems := problems + [placed for fault in faults for placed in entry_of[str(fault.cpa)].place([fault])]:
         raise Refused(problems)
-    if not specs:
+    return specs
+
+
+def add_cpas(session: Session, who: Caller, programme: Programme, entries: list[Entry], shard_size: int) -> list[str]:
+    """All or nothing. The caller holds the programme's lock."""
+    if not (specs := sound_specs(session, programme, entries)):
         raise Refused("the list holds no CPA")
     taken = set(session.scalars(select(Cpa.key).filter_by(programme_id=programme.id)))
-    if again := [spec.code for spec in specs if spec.code.lower() in taken]:
+    if again := [(spec.code, entry) for spec, entry in zip(specs, entries, strict=True) if spec.code.lower() in taken]:
         message = "is registered already"
-        raise Conflict(p for code in again for p in entry_of[code].place([Problem(message, cpa=code, field="code")]))
+        raise Conflict(p for code, entry in again for p in entry.place([Problem(message, cpa=code, field="code")]))
     rows = [
         {"programme_id": programme.id, "code": s.code, "key": s.code.lower(), "shard": n // shard_size, **columns_of(s)}
         for n, s in enumerate(specs, len(taken))
@@ -150,7 +159,9 @@ def update_cpa(store: Store, who: Caller, programme_code: str, code: str, patch:
             why = (
                 f"is fixed, since the CPA is {cpa.status}; use its parameter-changes, statements, equipment or renewals"
             )
-            keep_fixed(changed, changed.keys() - _OPEN_AFTER_INCLUSION, why)
+            keep_fixed(changed, changed.keys() - open_fields(cpa.definition.get("implementer")), why)
+            if cpa.footprint:
+                cpa.footprint = cpa.footprint | {"implementer": spec.implementer}
         resolver.sound(spec, cpa.type_version_id)
         save(session, who, programme, cpa, spec, "cpa.changed")
         return view_of(cpa, resolver)

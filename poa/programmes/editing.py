@@ -31,6 +31,11 @@ def definition_of(spec: BaseModel) -> Json:
     return spec.model_dump(mode="json", exclude_defaults=True)
 
 
+def written(model: type[BaseModel], view: BaseModel) -> Json:
+    """A record as users wrote it, from a view that adds to it."""
+    return view.model_dump(mode="json", exclude_defaults=True, include=set(model.model_fields))
+
+
 def merged(document: Any, patch: Any) -> Any:
     """JSON Merge Patch (RFC 7396): objects merge, null removes, and anything else replaces."""
     if not isinstance(patch, dict):
@@ -42,6 +47,13 @@ def merged(document: Any, patch: Any) -> Any:
         else:
             result[name] = merged(result.get(name), value)
     return result
+
+
+def replacing(old: Any, new: Any) -> Any:
+    """The merge patch that turns one value into the other."""
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return dict.fromkeys(old) | {name: replacing(old.get(name), value) for name, value in new.items()}
 
 
 def keep_fixed(changed: Json, fixed: set[str], why: str) -> None:

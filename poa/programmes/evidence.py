@@ -1,6 +1,6 @@
 """Files that back a CPA's statements. They are kept in the archive, and named by their SHA-256."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from pydantic import Field
@@ -13,6 +13,7 @@ from poa.errors import NotFound, Problem, Refused
 from poa.months import now
 from poa.portfolio.specs import CpaSpec
 from poa.programmes.programmes import keep_until
+from poa.readings.intake import SourceFile
 from poa.storage.archive.base import sha256
 from poa.storage.paging import Page, Paging, View, page
 from poa.storage.tables.programmes import Evidence, Programme
@@ -42,6 +43,21 @@ def add_evidence(store: Store, who: Caller, programme_code: str, name: str, data
             session.add(row)
             record(session, who, programme, "evidence.added", row.sha256, {"name": name, "size": row.size})
         return EvidenceView.model_validate(row)
+
+
+def add_files(store: Store, who: Caller, programme_code: str, files: Sequence[SourceFile]) -> None:
+    if empty := [Problem("is empty", file=file.name) for file in files if not file.data]:
+        raise Refused(empty)
+    for file in files:
+        add_evidence(store, who, programme_code, file.name, file.data)
+
+
+def names_of_files(store: Store, who: Caller, programme_code: str, spec: CpaSpec) -> dict[str, str]:
+    """By sum, of the files that a CPA cites."""
+    with store.database.read() as session:
+        programme = find_programme(session, who, programme_code, Right.READ_OWN)
+        files = select(Evidence.sha256, Evidence.name).filter_by(programme_id=programme.id)
+        return dict(session.execute(files.where(Evidence.sha256.in_({digest for _, digest in _cited(spec)}))).all())
 
 
 def list_evidence(store: Store, who: Caller, programme_code: str, paging: Paging) -> Page[EvidenceView]:

@@ -1,6 +1,4 @@
-"""What is worked out from a stored CPA's or type's description: baseline, estimate and blank readings file."""
-
-from typing import Literal
+"""What is worked out from a stored CPA's description: its baseline and its estimate."""
 
 from sqlalchemy import select
 
@@ -10,14 +8,11 @@ from poa.eligibility.baseline import analyse_baseline
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.estimates import estimates
 from poa.errors import NotFound
-from poa.programmes.cpa_types import checked, find_type
+from poa.programmes.cpa_types import find_type
 from poa.programmes.resolver import Resolver
-from poa.reference.template import blank_readings
 from poa.storage.paging import View
 from poa.storage.tables.programmes import Cpa
 from poa.store import Store
-
-Form = Literal["csv", "xlsx"]
 
 
 class VintageEstimate(View):
@@ -30,36 +25,29 @@ class Estimate(View):
     vintages: list[VintageEstimate]
 
 
-def _candidate(store: Store, who: Caller, programme_code: str, code: str) -> Candidate:
+def candidate_of(store: Store, who: Caller, programme_code: str, code: str) -> Candidate:
     with store.database.read() as session:
         programme = find_programme(session, who, programme_code, Right.READ_OWN)
         return Resolver(session, programme).of(find_cpa(session, who, programme, code))
 
 
+def candidates_of_type(store: Store, who: Caller, programme_code: str, code: str) -> list[tuple[Candidate, int]]:
+    """Those that are not excluded, each with its version."""
+    with store.database.read() as session:
+        programme = find_programme(session, who, programme_code, Right.READ)
+        of_type = select(Cpa).filter_by(programme_id=programme.id, type_key=find_type(session, programme, code).key)
+        cpas = {cpa.code: cpa for cpa in session.scalars(of_type.where(Cpa.state != "excluded").order_by(Cpa.key))}
+        candidates, _ = Resolver(session, programme).of_each(cpas.values())
+    return [(candidate, cpas[candidate.cpa.code].version) for candidate in candidates]
+
+
 def baseline_of(store: Store, who: Caller, programme_code: str, code: str) -> BaselineOutcome:
-    if outcome := analyse_baseline(_candidate(store, who, programme_code, code)):
+    if outcome := analyse_baseline(candidate_of(store, who, programme_code, code)):
         return outcome
     raise NotFound(f"CPA {code} has no `baseline` to analyse")
 
 
 def estimate_of(store: Store, who: Caller, programme_code: str, code: str) -> Estimate:
     """No vintages if it has neither design values nor a design document's figure."""
-    candidate = _candidate(store, who, programme_code, code)
+    candidate = candidate_of(store, who, programme_code, code)
     return Estimate.model_validate({"cpa": candidate.cpa.code, "vintages": estimates([candidate]).to_dicts()})
-
-
-def cpa_template(store: Store, who: Caller, programme_code: str, code: str, form: Form) -> bytes:
-    candidate = _candidate(store, who, programme_code, code)
-    return blank_readings(candidate.cpa_type, [candidate.site], form)
-
-
-def type_template(store: Store, who: Caller, programme_code: str, code: str, form: Form) -> bytes:
-    with store.database.read() as session:
-        programme = find_programme(session, who, programme_code, Right.READ_OWN)
-        row = find_type(session, programme, code)
-        cpas = select(Cpa).filter_by(programme_id=programme.id, type_key=row.key).where(who.visible_cpas)
-        candidates, _ = Resolver(session, programme).of_each(session.scalars(cpas))
-    cpa_type = checked(row)
-    return blank_readings(
-        cpa_type, [c.site for c in candidates if c.cpa_type.methodology is cpa_type.methodology], form
-    )

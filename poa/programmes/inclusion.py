@@ -12,10 +12,12 @@ from sqlalchemy.orm import Session
 from poa.access.audit_trail import record_each
 from poa.access.policy import Caller, Right, find_cpa, find_programme
 from poa.calculation.groups import parameter_faults
-from poa.eligibility.assessment import assess
+from poa.eligibility.assessment import NEEDED_PARAMETERS, assess
 from poa.eligibility.candidate import Candidate, Neighbour
+from poa.eligibility.causes import Cause, causes_of
 from poa.eligibility.criteria.checklist import lapses_on
 from poa.eligibility.estimates import yearly_estimates
+from poa.eligibility.parameters.needs import Need, needs_of
 from poa.errors import MAX_LISTED, Conflict, NotFound, Problem, Refused
 from poa.months import now, today
 from poa.portfolio.fields import Code, Day, Spec
@@ -45,6 +47,7 @@ class Eligibility(View):
     cpa: str
     status: Status = Field(description="`fail` if any criterion fails, else `open` if any is open.")
     criteria: list[Criterion]
+    needs: list[Need] = Field(description="The parameters that it lacks, and without which it can have no result.")
     at_inclusion: list[Criterion] | None = Field(description="As it was stored when the CPA was included.")
 
 
@@ -58,6 +61,9 @@ class InclusionRequest(Spec):
     )
     included_on: Day | None = Field(default=None, description="Default: today. A past date is for moving in.")
     dry_run: StrictBool = False
+    require_parameters: StrictBool = Field(
+        default=False, description="Turn away a CPA that lacks parameters. Otherwise it is included with a warning."
+    )
 
 
 class TurnedAway(View):
@@ -72,6 +78,8 @@ class InclusionOutcome(View):
     included: list[str]
     turned_away: list[TurnedAway] = Field(description=f"The first {MAX_LISTED}. The stored assessment has all.")
     turned_away_count: int
+    causes: list[Cause] = Field(description="Why CPAs were turned away, the commonest first, each with its remedy.")
+    warnings: list[Problem] = Field(description=f"The first {MAX_LISTED} included CPAs that lack parameters.")
 
 
 class InclusionView(View):
@@ -118,13 +126,15 @@ def eligibility(store: Store, who: Caller, programme_code: str, code: str, query
     with store.database.read() as session:
         programme = find_programme(session, who, programme_code, Right.READ)
         cpa = find_cpa(session, who, programme, code)
-        rows, _ = _assess(session, who, Resolver(session, programme), [cpa], query.included_on or cpa.included_on)
+        on = query.included_on or cpa.included_on
+        rows, candidates = _assess(session, who, Resolver(session, programme), [cpa], on)
         stored = session.scalar(select(Inclusion.assessment).filter_by(id=cpa.inclusion_id))
     found = set(rows["status"])
     return Eligibility(
         cpa=cpa.code,
         status="fail" if "fail" in found else "open" if "open" in found else "pass",
         criteria=_criteria(rows),
+        needs=needs_of(candidates).get(cpa.code, []),
         at_inclusion=_criteria(pl.scan_parquet(stored).filter(cpa=cpa.code).collect()) if stored else None,
     )
 
@@ -141,7 +151,8 @@ def include_cpas(store: Store, who: Caller, programme_code: str, request: Inclus
             raise Refused(Problem("must lie between the programme's start and today", field="included_on"))
         cpas, resolver = _proposed(session, programme, request.cpas), Resolver(session, programme)
         rows, candidates = _assess(session, who, resolver, cpas, on)
-        obstacles = rows.filter(pl.col("status") != "pass")
+        only_warns = pl.lit(not request.require_parameters) & (pl.col("criterion") == NEEDED_PARAMETERS.id)
+        obstacles = rows.filter(pl.col("status") != "pass", ~only_warns)
         turned_away = obstacles["cpa"].unique(maintain_order=True)
         barred = set(turned_away)
         passed = [candidate for candidate in candidates if candidate.cpa.code not in barred]
@@ -158,6 +169,7 @@ def include_cpas(store: Store, who: Caller, programme_code: str, request: Inclus
             session.flush()
             details = _include({cpa.code: cpa for cpa in cpas}, passed, resolver, inclusion)
             record_each(session, who, programme, "cpa.included", details)
+    lacking = rows.filter(only_warns).join(obstacles, "cpa", how="anti", maintain_order="left").head(MAX_LISTED)
     return InclusionOutcome(
         id=inclusion.id if inclusion else None,
         included_on=on,
@@ -165,6 +177,10 @@ def include_cpas(store: Store, who: Caller, programme_code: str, request: Inclus
         included=[candidate.cpa.code for candidate in passed],
         turned_away=[TurnedAway(cpa=c, criteria=_criteria(obstacles.filter(cpa=c))) for c in turned_away[:MAX_LISTED]],
         turned_away_count=len(turned_away),
+        causes=causes_of(obstacles, resolver.types.values()),
+        warnings=[
+            Problem(why, cpa=cpa, field="parameters") for cpa, why in lacking.select("cpa", "reason").iter_rows()
+        ],
     )
 
 

@@ -1,6 +1,7 @@
 """The console as a user meets it: through Flask's test client, or in Chromium."""
 
 import io
+import re
 import shutil
 from contextlib import contextmanager
 from html.parser import HTMLParser
@@ -17,17 +18,23 @@ class Shown(HTMLParser):
     def __init__(self, response):
         super().__init__()
         self.response, self.status, self.url = response, response.status_code, response.request.full_path.rstrip("?")
-        self.elements, self.forms, self._words = [], [], []
+        self.elements, self.forms, self._words, self._in_textarea = [], [], [], False
         if response.mimetype == "text/html":
             self.feed(response.text)
         self.text = " ".join(" ".join(self._words).split())
 
     def handle_data(self, data):
         self._words.append(data)
+        if self._in_textarea:
+            self.forms[-1]["fields"][-1][1] += data
+
+    def handle_endtag(self, tag):
+        self._in_textarea = False
 
     def handle_starttag(self, tag, pairs):
         attrs = dict(pairs)
         self.elements.append((tag, attrs))
+        self._in_textarea = tag == "textarea"
         if tag == "form":
             self.forms.append(
                 {
@@ -39,6 +46,8 @@ class Shown(HTMLParser):
             )
         elif tag == "button" and "name" in attrs:
             self.forms[-1]["buttons"][attrs["name"]] = attrs["value"]
+        elif attrs.get("type") == "checkbox" and "checked" in attrs:
+            self.forms[-1]["fields"].append([attrs["name"], attrs.get("value", "on")])
         elif tag in ("input", "select", "textarea") and attrs.get("type") not in ("checkbox", "file"):
             self.forms[-1]["fields"].append([attrs["name"], None if tag == "select" else attrs.get("value", "")])
         elif tag == "option" and ("selected" in attrs or self.forms[-1]["fields"][-1][1] is None):
@@ -68,15 +77,14 @@ class Visitor:
         return self.submit(self.get("/sign-in"), "/sign-in", token=token, expect=expect)
 
     def submit(self, page, ending, expect=200, press=None, columns=None, **typed):
-        """`file` is a name and its text. `columns` gives, by header, what is chosen for it: meaning, unit, member."""
+        """A file is a name and its text. `columns` gives, by header, what is chosen for it: meaning, unit, member."""
         form, column = page.form(ending), {}
         data = MultiDict()
         for name, value in form["fields"]:
             column = (columns or {}).get(value, {}) if name == "key" else column
             data.add(name, column.get(name, value))
-        if "file" in typed:
-            name, text = typed["file"]
-            typed["file"] = (io.BytesIO(text.encode() if isinstance(text, str) else text), name)
+        for field, (name, text) in [each for each in typed.items() if isinstance(each[1], tuple)]:
+            typed[field] = (io.BytesIO(text.encode() if isinstance(text, str) else text), name)
         for name, value in (typed | ({press: form["buttons"][press]} if press else {})).items():
             data.setlist(name, value if isinstance(value, list) else [value])
         sent = self.client.post(form["action"], data=data, content_type="multipart/form-data", follow_redirects=True)
@@ -104,10 +112,10 @@ def chromium():
 
 
 @contextmanager
-def signed_in(browser, origin, token, refusals=0, **options):
+def watched(browser, origin, refusals=0, **options):
     """Fails on any console error, policy violation, or request to another origin.
 
-    Chromium logs a page that answers 422, so a test says how many such `refusals` it provokes.
+    Chromium logs a page that answers 409, 410 or 422, so a test says how many such `refusals` it provokes.
     """
     context = browser.new_context(base_url=origin, **options)
     context.set_default_timeout(30_000)
@@ -115,7 +123,7 @@ def signed_in(browser, origin, token, refusals=0, **options):
 
     def hear(message):
         if message.type in ("error", "warning"):
-            (refused if "status of 422" in message.text else faults).append(message.text)
+            (refused if re.search("status of (409|410|422)", message.text) else faults).append(message.text)
 
     def stop(route):
         faults.append(f"a request to {route.request.url}")
@@ -126,13 +134,18 @@ def signed_in(browser, origin, token, refusals=0, **options):
     context.route(lambda url: not url.startswith(f"{origin}/"), stop)
     context.add_init_script("addEventListener('securitypolicyviolation', e => console.error(e.violatedDirective))")
     try:
-        page = context.new_page()
+        yield context.new_page()
+    finally:
+        context.close()
+    assert faults == []
+    assert len(refused) == refusals
+
+
+@contextmanager
+def signed_in(browser, origin, token, refusals=0, **options):
+    with watched(browser, origin, refusals, **options) as page:
         page.goto("/")
         page.get_by_label("Token").fill(token)
         page.keyboard.press("Enter")
         page.get_by_role("button", name="Sign out").wait_for()
         yield page
-    finally:
-        context.close()
-    assert faults == []
-    assert len(refused) == refusals

@@ -1,19 +1,27 @@
 """The list of CPAs, and one CPA's pages."""
 
-from flask import render_template
+from contextlib import suppress
+
+from flask import g, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from api.console.formats import words
 from api.console.routing import PROGRAMME, asked, page
 from api.downloads import TemplateQuery, template_download
+from cpa_types.eligibility.catalog import rulebook
 from poa.access.policy import Caller, Right
+from poa.eligibility.parameters.in_force import parameters_on
+from poa.errors import Refused
+from poa.months import today
+from poa.programmes.blank_files import cpa_template, type_template
 from poa.programmes.cpa_types import CpaTypeView, list_types
-from poa.programmes.cpas import CpaQuery, get_cpa, list_cpas
-from poa.programmes.ex_ante import cpa_template, type_template
+from poa.programmes.cpas import CpaQuery, CpaView, get_cpa, list_cpas
+from poa.programmes.ex_ante import candidate_of
 from poa.programmes.inclusion import EligibilityQuery, eligibility
 from poa.reports.charts import series_chart
 from poa.reports.overview.counts import count_cpas
 from poa.reports.overview.monitoring import monitoring_of
+from poa.reports.owners.statements import own_credits
 from poa.storage.paging import Paging
 from poa.store import Store
 from poa.uploads.history import ReadingQuery, list_readings
@@ -25,6 +33,12 @@ _ANY = ("", "Any")
 
 def types_of(store: Store, who: Caller, code: str) -> list[CpaTypeView]:
     return list_types(store, who, code, Paging(limit=1000)).items
+
+
+def trail_to(cpa: CpaView) -> list[tuple[str, str]]:
+    """For the pages under a CPA's own."""
+    top = ("CPAs", url_for("console.cpas")) if g.caller.may(Right.READ) else ("My sites", url_for("console.overview"))
+    return [top, (cpa.code, url_for("console.cpa", cpa=cpa.code))]
 
 
 @page(f"{PROGRAMME}/cpas", Right.READ_OWN)
@@ -40,9 +54,15 @@ def cpas(store: Store, who: Caller, code: str) -> ResponseReturnValue:
 def cpa(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
     monitoring = monitoring_of(store, who, code, cpa)
     checklist = eligibility(store, who, code, cpa, EligibilityQuery()) if who.may(Right.READ) else None
+    found, parameters = get_cpa(store, who, code, cpa), []
+    with suppress(Refused):  # it no longer fits its type, as its checklist says
+        parameters = parameters_on(candidate_of(store, who, code, cpa), today()) if checklist else []
     return render_template(
         "cpas/cpa.html",
-        cpa=get_cpa(store, who, code, cpa),
+        cpa=found,
+        parameters=parameters,
+        has_baselines=bool(rulebook(found.methodology).baselines),
+        credits=own_credits(store, who, code, [cpa]),
         monitoring=monitoring,
         charts=[(series, series_chart(series)) for series in monitoring.series],
         eligibility=checklist,

@@ -8,12 +8,14 @@ from werkzeug.exceptions import NotFound
 
 from api.console.routing import PROGRAMME, asked, page
 from poa.access.policy import Caller, Right
+from poa.programmes.cpa_types import list_types
 from poa.programmes.cpas import CpaQuery, list_cpas
 from poa.reports.charts import credits_chart
 from poa.reports.overview.attention import Kind, needs_attention
 from poa.reports.overview.counts import count_cpas
 from poa.reports.overview.credits import credits_of
 from poa.reports.overview.monitoring import monitoring_of
+from poa.reports.owners.statements import own_credits
 from poa.storage.paging import Paging, page_from
 from poa.store import Store
 
@@ -66,6 +68,7 @@ def overview(store: Store, who: Caller, code: str) -> ResponseReturnValue:
         by_vintage=by_vintage,
         charts=charts,
         chosen=chosen,
+        has_types=bool(list_types(store, who, code, Paging(limit=1)).total),
         counts=count_cpas(store, who, code),
         concerns=[(kind, _CONCERNS[kind], items) for kind, items in found.items() if items],
     )
@@ -74,7 +77,8 @@ def overview(store: Store, who: Caller, code: str) -> ResponseReturnValue:
 def _own_sites(store: Store, who: Caller, code: str) -> str:
     cpas = list_cpas(store, who, code, asked(CpaQuery, _SITES_PER_PAGE))
     monitoring = {cpa.code: monitoring_of(store, who, code, cpa.code) for cpa in cpas.items}
-    return render_template("sites.html", cpas=cpas, monitoring=monitoring)
+    credits = own_credits(store, who, code, list(monitoring))
+    return render_template("sites.html", cpas=cpas, monitoring=monitoring, credits=credits)
 
 
 @page(f"{PROGRAMME}/attention/<kind>", Right.READ)

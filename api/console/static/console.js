@@ -3,8 +3,8 @@
 
 const POLL_MS = 1000;
 
-async function fetchPage(address) {
-  const response = await fetch(address);
+async function fetchPage(address, options) {
+  const response = await fetch(address, options);
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
@@ -63,3 +63,56 @@ for (const place of document.querySelectorAll("[data-load]")) {
 document.querySelectorAll("[data-poll]").forEach((place) => setTimeout(poll, POLL_MS, place));
 document.querySelectorAll(".drop").forEach(acceptDrops);
 document.querySelectorAll(".mapping").forEach(offerUnits);
+
+// Fetches a form as it should look after a choice or a new row, and keeps what was typed meanwhile.
+let latestRedraw = 0;
+async function redraw(form, name, value) {
+  const sent = new FormData(form);
+  for (const input of form.querySelectorAll("[type=file]")) sent.delete(input.name);
+  sent.set(name, value);
+  const turn = ++latestRedraw;
+  form.setAttribute("aria-busy", "true");
+  const page = await fetchPage(location.href, { method: "POST", body: sent }).catch(() => null);
+  if (turn !== latestRedraw) return;
+  const fresh = page?.querySelector("[data-redraws]");
+  if (fresh) {
+    const focused = document.activeElement?.id;
+    for (const old of name === "_remove" ? [] : form.querySelectorAll(":is(input, select, textarea)[id]")) {
+      const twin = page.getElementById(old.id);
+      if (old.type === "file") twin?.replaceWith(old);
+      else if (twin && old.type === "checkbox") twin.checked = old.checked;
+      else if (twin && old.value !== sent.get(old.name)) twin.value = old.value;
+    }
+    for (const fold of form.querySelectorAll("details[open]")) page.getElementById(fold.id)?.setAttribute("open", "");
+    form.replaceChildren(...fresh.childNodes);
+    useScript(form);
+    const newRow = name === "_add" && document.getElementById(value)?.querySelector(":scope > .entry:last-of-type :is(input, select)");
+    (newRow || document.getElementById(focused))?.focus({ preventScroll: !newRow });
+  }
+  form.removeAttribute("aria-busy");
+  if (!fresh) form.querySelector("[name=_refresh]")?.removeAttribute("hidden");
+}
+
+function useScript(form) {
+  form.querySelector("[name=_refresh]")?.setAttribute("hidden", "");
+  for (const button of form.querySelectorAll("[data-tick-all]")) button.hidden = false;
+}
+
+function followChoices(form) {
+  useScript(form);
+  form.addEventListener("change", ({ target }) => target.matches("[data-decides]") && redraw(form, "_refresh", "yes"));
+  form.addEventListener("submit", (event) => {
+    if (!["_add", "_remove"].includes(event.submitter?.name)) return;
+    event.preventDefault();
+    redraw(form, event.submitter.name, event.submitter.value);
+  });
+  form.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-tick-all]")) return;
+    const boxes = [...target.parentElement.querySelectorAll("[type=checkbox]")];
+    const tick = boxes.some((box) => !box.checked);
+    for (const box of boxes) box.checked = tick;
+  });
+}
+
+document.querySelectorAll("[data-redraws]").forEach(followChoices);
+document.querySelectorAll(".secret").forEach((input) => input.addEventListener("focus", () => input.select()));

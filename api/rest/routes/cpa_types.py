@@ -6,8 +6,8 @@ from api.rest.routing import route
 from poa.access.policy import Caller, Right
 from poa.portfolio.specs import CpaTypeSpec
 from poa.programmes import cpa_types
+from poa.programmes.blank_files import list_template, type_template
 from poa.programmes.cpa_types import CpaTypeView
-from poa.programmes.ex_ante import type_template
 from poa.storage.paging import Page, Paging
 from poa.store import Store
 
@@ -51,3 +51,12 @@ def list_type_versions(store: Store, who: Caller, code: str, cpa_type: str, quer
 def get_type_template(store: Store, who: Caller, code: str, cpa_type: str, query: TemplateQuery) -> Response:
     """Download a CPA type's blank readings file."""
     return template_download(cpa_type, query, type_template(store, who, code, cpa_type, query.format))
+
+
+@route("GET", f"{_TYPES}/<cpa_type>/list-template", Right.MANAGE, gives=(CSV, XLSX))
+def get_list_template(store: Store, who: Caller, code: str, cpa_type: str, query: TemplateQuery) -> Response:
+    """Download the template for a list of this type's CPAs.
+
+    The workbook has units, help and drop-downs, and a row for each CPA that is proposed.
+    """
+    return template_download(cpa_type, query, list_template(store, who, code, cpa_type, query.format), "cpas")

@@ -10,7 +10,7 @@ from poa.portfolio.evidence import EquipmentCount
 from poa.portfolio.fields import Line, Spec
 from poa.portfolio.specs import ParameterChange, Renewal, WithReason
 from poa.programmes import amendments, evidence, inclusion
-from poa.programmes.cpas import CpaView
+from poa.programmes.cpas import CpaView, Registered
 from poa.programmes.evidence import EvidenceView
 from poa.programmes.inclusion import Eligibility, EligibilityQuery, InclusionOutcome, InclusionRequest, InclusionView
 from poa.storage.paging import Page, Paging, page_of
@@ -86,6 +86,15 @@ def exclude_cpa(store: Store, who: Caller, code: str, cpa: str, body: WithReason
 def change_parameters(store: Store, who: Caller, code: str, cpa: str, body: NewChange) -> CpaView:
     """Change a CPA's parameters from a month on."""
     return amendments.change_parameters(store, who, code, cpa, body, seen_version(body.version))
+
+
+@route("POST", "/programmes/<code>/parameter-changes", Right.MANAGE, 201)
+def change_many(store: Store, who: Caller, code: str, body: amendments.SharedChange) -> Registered:
+    """Change the parameters of many CPAs from a month on.
+
+    All or nothing.
+    """
+    return amendments.change_many(store, who, code, body)
 
 
 @route("POST", f"{CPA}/renewals", Right.MANAGE, 201)

@@ -1,6 +1,6 @@
 """Which criteria apply to a CPA, and when a type's own ones lapse."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
@@ -40,6 +40,7 @@ class Checklist:
             *(Item(_criterion(own, spec.code), "type", own.reviewed_on) for own in spec.criteria),
         ]
         criteria = [item.criterion for item in self._items]
+        self.criteria = {criterion.id: criterion for criterion in criteria}
         self.statement_ids = {criterion.id for criterion in criteria if isinstance(criterion, Claim)}
         self.fields = {criterion.field for criterion in criteria if isinstance(criterion, FieldTest)}
         self._deciding = sorted({name for criterion in criteria for name in criterion.when.names})
@@ -52,6 +53,11 @@ class Checklist:
             spans = [self._features(choices) for choices in key]
             items = self._known[key] = tuple(found for item in self._items if (found := _applying(item, spans)))
         return items
+
+    def possible(self, values: Mapping[str, Hashable]) -> list[Item]:
+        """Those that apply with these parameters, or that may once the open choices are made."""
+        features = [self._methodology.features(values)]
+        return [found for item in self._items if (found := _applying(item, features))]
 
     def _features(self, choices: _Choices) -> Features:
         values = zip(self._deciding, choices, strict=True)

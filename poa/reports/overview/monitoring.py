@@ -12,7 +12,7 @@ from cpa_types.catalog import READINGS
 from cpa_types.engine.details import AGE
 from cpa_types.engine.reading import Reading, family_of
 from poa.access.policy import Caller, Right, find_cpa, find_programme
-from poa.calculation.batch import Computed, compute
+from poa.calculation.batch import Computed, compute, needs
 from poa.calculation.groups import group_sites
 from poa.calculation.notes import GAP, faults, remarks
 from poa.calculation.rollup import SiteRows
@@ -27,6 +27,7 @@ from poa.store import Store
 from poa.uploads.stored_rows import cpa_rows
 
 _NOTHING = "no readings"
+_NEEDS_A_PARAMETER = needs("").partition(",")[0]
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Monitoring:
     series: list[Series] = field(default_factory=list)
     """Only for those who may read results."""
     faults: list[str] = field(default_factory=list)
-    """Why there are no series."""
+    """Why there are no series. An operator gets only those that lie in the readings."""
 
     @property
     def missing_months(self) -> int:
@@ -56,13 +57,14 @@ class Monitoring:
 
 
 def monitoring_of(store: Store, who: Caller, programme_code: str, code: str, on: date | None = None) -> Monitoring:
+    is_operator = not who.may(Right.READ)
     with store.database.read() as session:
         programme = find_programme(session, who, programme_code, Right.READ_OWN)
         cpa = find_cpa(session, who, programme, code)
         try:
             site = Resolver(session, programme).of(cpa).site
         except Refused as refused:
-            return Monitoring(faults=[str(problem) for problem in refused.problems])
+            return Monitoring(faults=[str(problem) for problem in refused.problems if not is_operator])
     rows = current(cpa_rows(store, programme, cpa.shard, {cpa.id: cpa.code}, programme.sequence))
     sent = _months_sent(rows)
     ended = month_of(min(on or today(), cpa.excluded_on or date.max)) - 1
@@ -71,12 +73,13 @@ def monitoring_of(store: Store, who: Caller, programme_code: str, code: str, on:
     try:
         computed = compute(group_sites([site])[0], SiteRows(rows, [site.code]).of(0, 1), max([ended, *sent]))
     except Refused as refused:
-        return Monitoring(last_month, _grouped(lacks), faults=[str(refused)])
+        return Monitoring(last_month, _grouped(lacks), faults=[] if is_operator else [str(refused)])
     lacks = {month: lack for month, lack in _gaps(computed) if month <= ended} | lacks
     timeline = computed.timeline
     months = [month for month in timeline.month[timeline.active[:, 0], 0].tolist() if month <= max(sent, default=0)]
     found = [message for _, message in faults(computed)] if months else []
-    series = series_of(computed, months) if months and not found and who.may(Right.READ) else []
+    series = series_of(computed, months) if months and not found and not is_operator else []
+    found = [message for message in found if not (is_operator and message.startswith(_NEEDS_A_PARAMETER))]
     return Monitoring(last_month, _grouped(lacks), *_table(computed, months), series, found)
 
 

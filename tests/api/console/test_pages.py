@@ -11,7 +11,15 @@ from tests.support.service import PROGRAMME, eligible_cpa, months_from, readings
 HOSTILE = "\"'><hostile onload=x>{{7*7}}"
 UPLOAD_PAGES = {"uploads", "upload", "upload_file"}
 OWN = {"home", "programmes", "overview", "cpas", "cpa", "readings", "template", "template_of_type", *UPLOAD_PAGES}
-MANAGERS_ONLY = {"import_form", "inclusion", "issue_form"}
+OWN |= {"password", "type_month"}
+ADMINS_ONLY = {"everybody", "invite_to_server", "new_token", "add_person"}
+MANAGERS_ONLY = {
+    *("import_form", "inclusion", "issue_form", "new_programme", "edit_programme", "new_schedule", "edit_schedule"),
+    *("new_type", "edit_type", "template_of_list", "change_many", "new_cpa", "edit_cpa", "edit_baseline", "renew"),
+    *("change_parameters", "exclude", "add_statements", "count_equipment", "prior_issuance"),
+    *("members", "invite", "sites_of_person", "remove_person"),
+}
+CLOSED = {"admin": set(), "manager": ADMINS_ONLY, "verifier": ADMINS_ONLY | MANAGERS_ONLY | {"type_month"}}
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +48,13 @@ def world(tmp_path_factory):
         parts = {"code": "p", "cpa": "a", "cpa_type": "plain", "run_id": run, "upload_id": upload, "position": 0}
         parts |= {"kind": "late", "pack_id": manager.post(f"/runs/{run}/packs", {"cpas": ["a"]})["id"]}
         service.finish(manager, run)
+        parts |= {
+            "schedule_id": manager.post("/programmes/p/schedules", {"cron": "*/7 3 * * *"})["id"],
+            "sha256": manager.post("/programmes/p/evidence", data=b"x")["sha256"],
+            "invitation_id": manager.post("/programmes/p/invitations", {"name": HOSTILE, "cpas": ["a"]})["id"],
+            "person_id": next(p["id"] for p in manager.items("/programmes/p/people") if p["role"] == "operator"),
+            "token_id": 1,
+        }
         visitors = {role: Visitor(service.app, client.token) for role, client in clients.items()}
         yield SimpleNamespace(app=service.app, visitors=visitors, parts=parts, run=run, others=others)
 
@@ -48,7 +63,7 @@ def every_page(world):
     addresses = world.app.url_map.bind("localhost")
     for rule in world.app.url_map.iter_rules():
         name = rule.endpoint.removeprefix("console.")
-        if name != rule.endpoint and "GET" in rule.methods and name not in ("static", "sign_in"):
+        if name != rule.endpoint and "GET" in rule.methods and name not in ("static", "sign_in", "join"):
             query = {"first": "2015-02", "last": "2015-02"} if name == "figure" else {}
             yield name, addresses.build(rule.endpoint, {part: world.parts[part] for part in rule.arguments} | query)
 
@@ -68,7 +83,7 @@ def assert_safe(page):
 @pytest.mark.parametrize("role", ["admin", "manager", "verifier", "operator"])
 def test_each_role_gets_its_own_pages_and_no_others(world, role):
     for name, path in every_page(world):
-        allowed = name in OWN if role == "operator" else role != "verifier" or name not in MANAGERS_ONLY
+        allowed = name in OWN if role == "operator" else name not in CLOSED[role]
         page = world.visitors[role].get(path, expect=200 if allowed else 403)
         if name != "report":  # which has a policy of its own
             assert_safe(page)
@@ -104,8 +119,8 @@ def test_markup_that_users_typed_shows_as_text(world):
 def test_a_stranger_finds_nothing_and_the_signed_out_are_sent_to_sign_in(world):
     for name, path in every_page(world):
         assert Visitor(world.app).get(path).url.startswith("/sign-in")
-        if name not in ("home", "programmes"):
-            assert HOSTILE not in world.visitors["stranger"].get(path, expect=404).text
+        if name not in ("home", "programmes", "password", "new_programme"):
+            assert HOSTILE not in world.visitors["stranger"].get(path, 403 if name in ADMINS_ONLY else 404).text
 
 
 def test_a_stranger_can_change_nothing(world):
@@ -115,7 +130,8 @@ def test_a_stranger_can_change_nothing(world):
     for rule in world.app.url_map.iter_rules():
         if rule.endpoint.startswith("console.") and "POST" in rule.methods and rule.arguments:
             path = addresses.build(rule.endpoint, {part: world.parts[part] for part in rule.arguments}, method="POST")
-            assert stranger.client.post(path, data=fields).status_code == (403 if "verification" in path else 404)
+            needs_another_role = "verification" in path or path.startswith("/people") or path.endswith("/people/new")
+            assert stranger.client.post(path, data=fields).status_code == (403 if needs_another_role else 404)
 
 
 def test_an_operator_sees_only_their_own(world):
@@ -154,10 +170,10 @@ def test_the_api_document_leaves_the_console_out(world):
 
 def test_empty_pages_say_what_to_do_next(service, visit):
     admin = visit(service.admin)
-    assert "poa import" in admin.get("/").text
+    assert "Create one" in admin.get("/").text
     assert "granted no programme" in visit(service.client("verifier")).get("/").text
     service.admin.post("/programmes", PROGRAMME)
-    advice = {"": "importing CPAs", "/cpas": "Import them", "/uploads": "has none yet", "/runs": "No runs yet"}
+    advice = {"": "Add a CPA type", "/cpas": "Import them", "/uploads": "has none yet", "/runs": "No runs yet"}
     advice |= {"/ledger": "Nothing has been issued", "/inclusion": "No CPA is proposed", "/import": "has none yet"}
     for path, words in advice.items():
         assert words in admin.get(f"/programmes/p{path}").text

@@ -99,7 +99,7 @@ def test_every_post_needs_the_sessions_own_form_token(service, visit):
     assert len(rules) >= 13
     before = service.contents()
     for rule in rules:
-        path = addresses.build(rule.endpoint, dict.fromkeys(rule.arguments, "p"), method="POST")
+        path = addresses.build(rule.endpoint, dict.fromkeys(rule.arguments, "1"), method="POST")
         for fields in ({}, foreign):
             answer = visitor.client.post(path, data={"token": service.admin.token, "kind": "preview", **fields})
             assert (path, answer.status_code) == (path, 400)

@@ -58,6 +58,16 @@ EXPECTED = {
     f"GET {P}/inclusions": (READERS,),
     f"POST {P}/inclusions": (MANAGERS, {}, 409),
     f"GET {P}/inclusions/{{inclusion_id}}": (READERS,),
+    f"GET {P}/cpa-types/{{cpa_type}}/list-template": (MANAGERS,),
+    f"POST {P}/cpa-lists": (MANAGERS, eligible_cpa("new", 99, type="p-type")),
+    f"POST {P}/parameter-changes": (MANAGERS, {"cpas": {"p-0": 2}, **{k: CHANGE[k] for k in CHANGE if k != "version"}}),
+    f"GET {P}/invitations": (MANAGERS,),
+    f"POST {P}/invitations": (MANAGERS, {"name": "x", "cpas": ["p-0"]}),
+    f"DELETE {P}/invitations/{{invitation_id}}": (MANAGERS,),
+    f"GET {P}/people": (MANAGERS,),
+    f"PUT {P}/people/{{person_id}}": (MANAGERS, {"cpas": ["p-1"]}),
+    f"DELETE {P}/people/{{person_id}}": (MANAGERS,),
+    f"GET {P}/owner-statements": (READERS,),
     f"GET {P}/issuances": (READERS,),
     f"GET {P}/ledger": (READERS,),
     f"POST {P}/prior-issuances": (MANAGERS, {"cpas": [PRIOR], **REASON}),
@@ -97,6 +107,7 @@ EXPECTED = {
     f"POST {RUN}/verification": (VERIFIER, {"decision": "verified"}),
 }
 OWNED = ("code", "cpa_type", "cpa", "inclusion_id", "upload_id", "run_id", "schedule_id", "sha256", "pack_id")
+OWNED += ("invitation_id", "person_id")
 
 
 class Walk:
@@ -161,6 +172,7 @@ def test_what_is_granted_is_allowed(walk, every_route):
     wrong, path = [], walk.service.store.settings.folder / "poa.sqlite"
     with closing(sqlite3.connect(path)) as database, closing(sqlite3.connect(":memory:")) as saved:
         database.backup(saved)
+        archived = set((root := walk.service.store.archive.root).rglob("*.json"))
         for route in every_route:
             allowed, _, refusal = (*EXPECTED[route], None, None)[:3]
             for role in allowed:
@@ -169,8 +181,8 @@ def test_what_is_granted_is_allowed(walk, every_route):
                     wrong.append(f"{route}: {role} got {status}")
                 if not route.startswith("GET"):
                     saved.backup(database)
-                    for seal in walk.service.store.archive.root.rglob("*.seal.json"):
-                        seal.unlink()
+                    for record in set(root.rglob("*.json")) - archived:  # or the database would look restored
+                        record.unlink()
     assert wrong == []
 
 

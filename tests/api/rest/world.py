@@ -41,6 +41,7 @@ def furnish(service, code, site, cpas=2):
     run = admin.run("2015-01", "issuance", code)
     pack = admin.post(f"/runs/{run['id']}/packs", {"cpas": []})
     service.finish(admin, run["id"])
+    operator = admin.post("/tokens", {"name": "spare", "role": "operator", "programmes": [code], "cpas": codes[:1]})
     return {
         "code": code,
         "cpa_type": f"{code}-type",
@@ -52,6 +53,8 @@ def furnish(service, code, site, cpas=2):
         "pack_id": pack["id"],
         "schedule_id": admin.post(f"{at}/schedules", {"cron": "0 3 5 * *"})["id"],
         "sha256": admin.post(f"{at}/evidence", data=code.encode())["sha256"],
+        "invitation_id": admin.post(f"{at}/invitations", {"name": "guest", "cpas": codes[:1]})["id"],
+        "person_id": operator["id"],
         "methodology": "acm0014-v05",
         "token_id": admin.post("/tokens", {"name": "spare", "role": "verifier"})["id"],
     }

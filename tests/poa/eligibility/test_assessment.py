@@ -34,14 +34,14 @@ def test_what_is_unknown_is_open(kind, candidate, statuses):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_cpa_that_gives_all_that_is_asked_passes(kind, programme, candidate, statuses):
+def test_a_cpa_that_gives_all_that_the_criteria_ask_lacks_only_parameters(kind, programme, candidate, statuses):
     known = {"country": "th", "latitude": 15, "longitude": 100, "implementer": "x", "estimate_t": 60_000}
     if "lagoon" in kind:
         known["parameters"] = {"depth_m": 1, "residence_days": 30, "baseline_basis": "historical"}
     bare = candidate(kind, **known)
     facts = {name: FACTS[name] for name in fact_names(bare)}
     full = candidate(kind, **known, facts=facts, statements=dict.fromkeys(statement_ids(programme, bare), "report"))
-    assert set(statuses(full).values()) == {"pass"}
+    assert {name for name, status in statuses(full).items() if status != "pass"} == {"needed_parameters"}
 
 
 def test_no_candidates_give_no_rows(programme):

@@ -1,0 +1,1 @@
+"""Forms, made from the models and parameter definitions that check their input."""

@@ -1,0 +1,1 @@
+"""Getting in, and deciding who else may."""

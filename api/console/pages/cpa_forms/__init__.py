@@ -1,0 +1,1 @@
+"""The forms by which CPAs are described, included and amended."""

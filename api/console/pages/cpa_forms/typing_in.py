@@ -1,0 +1,103 @@
+"""One month of readings, typed in. It is stored as a small file, and so is checked and traced like any upload."""
+
+import csv
+import io
+from dataclasses import replace
+from typing import Any
+
+from flask import flash, request
+from flask.typing import ResponseReturnValue
+
+from api.console.forms.controls import Control, Node
+from api.console.forms.from_models import fields_of, form_of, section
+from api.console.forms.from_parameters import folded_section
+from api.console.forms.screens import Screen, form_page
+from api.console.forms.typed import Posted, as_text, number, part
+from api.console.pages.cpas import CPA, trail_to
+from api.console.routing import go
+from cpa_types.engine.reading import Reading
+from poa.access.policy import Caller, Right
+from poa.errors import Problem, Refused
+from poa.months import month_of, month_text, today
+from poa.portfolio.fields import Month, Spec, parse
+from poa.portfolio.labels import explanation, label
+from poa.programmes.cpas import get_cpa
+from poa.readings.intake import SourceFile
+from poa.reports.overview.entry import readings_to_ask
+from poa.storage.archive.base import sha256
+from poa.store import Store
+from poa.uploads.receiving import receive_upload
+
+
+class _Month(Spec):
+    month: Month
+
+
+def _field(name: str, reading: Reading, state: object, required: bool) -> Control:
+    at = name.replace(".", ":")
+    control = Control(at, label(reading, name), name, text=as_text(part(state, at)), code=name, required=required)
+    control.kind, control.convert, control.signed = "number", number, reading.low < 0
+    rolled_up = {"sum": "The month's total.", "mean": "The month's mean."}.get(reading.rollup, "")
+    control.hint = f"{explanation(reading)} {rolled_up}".strip()
+    if reading.rollup == "any":
+        control.kind, control.options = "select", [("1", "Yes"), ("0", "No")]
+    return control
+
+
+def _as_file(cpa: str, month: str, values: dict[str, Any]) -> SourceFile:
+    text = io.StringIO()
+    # With a fourth decimal, no figure can be mistaken for one with a thousands separator.
+    cells = [f"{value}0" if len(str(value).partition(".")[2]) == 3 else value for value in values.values()]
+    csv.writer(text).writerows([["cpa", "month", *values], [cpa, month, *cells]])
+    return SourceFile(f"typed-{cpa}-{month}.csv", text.getvalue().encode())
+
+
+def _at_fields(problems: list[Problem]) -> list[Problem]:
+    """The file's name and row would mean nothing to someone who typed."""
+    return [Problem(problem.message, field=problem.column or problem.field) for problem in problems]
+
+
+@form_page(f"{CPA}/month", Right.UPLOAD)
+def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: str) -> Screen:
+    found, asked = get_cpa(store, who, code, cpa), readings_to_ask(store, who, code, cpa)
+    month = request.args.get("month") or month_text(month_of(today()) - 1)
+    usual: list[Node] = [_field(n, r.reading, state, r.required) for n, r in asked.items() if r.usual]
+    others: list[Node] = [_field(n, r.reading, state, False) for n, r in asked.items() if not r.usual]
+    form = form_of(
+        *fields_of(_Month, state or {"month": month}),
+        section("Readings", usual, "Write 0 for none. Leave a field empty only if it was not measured."),
+        *[folded_section("Other readings", others)] * bool(others),
+    )
+
+    def save(data: dict[str, Any]) -> ResponseReturnValue:
+        month = parse(_Month, {"month": data.pop("month")} if "month" in data else {}).month
+        if not data:
+            raise Refused("fill in at least one reading")
+        file = _as_file(found.code, month, data)
+        try:
+            preview = receive_upload(store, who, code, [file], dry_run=True)
+        except Refused as refused:
+            raise Refused(_at_fields(refused.problems)) from None
+        idle = {name for name, value in data.items() if value == 0}  # what is not there needs no analysis
+        lacking = [name for name, each in asked.items() if each.must_have and each.reading.describes not in idle]
+        empty = [label(asked[name].reading, name) for name in lacking if name not in data]
+        seal = sha256(file.data + repr(preview.changes).encode())
+        if (empty or preview.warnings or preview.changes) and request.form.get("_confirmed") != seal:
+            doubts = {"empty": empty, "preview": preview, "seal": seal}
+            return replace(screen, button="Store it as it is", context={"doubts": doubts}).show()
+        stored = receive_upload(store, who, code, [file])
+        flash(
+            f"These readings for {month} were stored before."
+            if stored.duplicate
+            else f"The readings for {month} are stored."
+        )
+        return go("cpa", cpa=found.code)
+
+    screen = Screen(f"Type in a month for {found.code}", form, save, "Store the month", trail=trail_to(found))
+    screen = replace(
+        screen,
+        section="cpas" if who.may(Right.READ) else "overview",
+        template="cpas/month.html",
+        context={"doubts": None},
+    )
+    return screen

@@ -1,0 +1,1 @@
+"""Setting a programme up: its rules, CPA types and schedules."""

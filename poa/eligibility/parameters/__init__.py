@@ -1,0 +1,1 @@
+"""What a CPA's equations say about its parameters, before it has any reading."""

@@ -1,0 +1,1 @@
+"""What each site's owner has earned, taken from the ledger."""
