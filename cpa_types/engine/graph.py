@@ -11,7 +11,7 @@ from cpa_types.engine.parameter import Number
 from cpa_types.engine.primitives import equal, where
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.scope import COMPLETE, Scope
-from cpa_types.engine.sides import take_sides
+from cpa_types.engine.sides import CLAIM, take_sides
 from cpa_types.engine.terms import Ref, Term, as_text, references
 
 COMMON_RESULTS = ("BE", "PE", "LE", "ER", "PE_EC", "PE_FC")
@@ -59,6 +59,16 @@ def build_graph(scopes: Sequence[Scope]) -> Graph:
     named = [term.name for term in results.values() if isinstance(term, Ref)]
     surely_broken: dict[str, Side] = {rule.name: "low" for rule in rules if isinstance(rule, Ref)}
     return Graph(tuple(scopes), take_sides(builder.nodes, named, surely_broken), results)
+
+
+def best_estimates(scopes: Sequence[Scope], names: Sequence[str]) -> Graph:
+    """A graph whose results are these equations, with every doubtful reading at its best estimate."""
+    builder = _Builder(scopes)
+    results = {name: builder.term(name) for name in names}
+    for root in (Ref(CLAIM), *results.values()):
+        builder.add(root)
+    sides: dict[str, Side] = {term.name: "best" for term in results.values() if isinstance(term, Ref)}
+    return Graph(tuple(scopes), take_sides(builder.nodes, [], sides), results)
 
 
 class _Builder:
