@@ -22,6 +22,7 @@ class Settings(BaseSettings):
     threads: int = Field(default=os.cpu_count() or 1, ge=1, le=256)
     shard_size: int = Field(default=1000, ge=1, le=20_000)
     lease_seconds: float = Field(default=20, ge=1)
+    timeout_seconds: float = Field(default=8, gt=0, le=3600)
 
     @property
     def folder(self) -> Path:

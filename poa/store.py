@@ -1,23 +1,22 @@
 """The database and the archive together. Every function that reads or changes a programme takes one."""
 
-import logging
 import secrets
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from poa.errors import Unavailable
 from poa.months import now
 from poa.settings import Settings, load_settings
 from poa.storage.archive import Archive, open_archive
+from poa.storage.archive.crowding import REQUESTS, Places
 from poa.storage.archive.folder import FolderArchive
 from poa.storage.connection import Database
+from poa.storage.health import Probe
 from poa.storage.journal.outbox import archive_if_possible
 from poa.storage.marker import Marker
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,29 +25,32 @@ class Store:
     database: Database
     archive: Archive
 
-    def health(self) -> dict[str, bool]:
-        def works(part: Database | Archive) -> bool:
-            try:
-                part.check()
-            except Unavailable as error:
-                log.error("health check failed: %s", error)
-                return False
-            return True
+    @cached_property
+    def _probes(self) -> dict[str, Probe]:
+        return {"database": Probe("database", self.database.check), "archive": Probe("archive", self.archive.check)}
 
-        return {"database": works(self.database), "archive": works(self.archive)}
+    def health(self) -> dict[str, bool]:
+        answers = {name: probe.start() for name, probe in self._probes.items()}
+        return {name: answer() for name, answer in answers.items()}
 
     def close(self) -> None:
         self.database.engine.dispose()
 
 
-def open_store(settings: Settings | None = None) -> Store:
-    """Creates what is missing, and brings the database up to date."""
-    settings = settings or load_settings()
-    folder = settings.folder
-    archive = open_archive(settings.archive_url or str(folder / "archive"), settings.archive_lock)
+def unopened_store(settings: Settings) -> Store:
+    """Not migrated, and its archive is not tied to its database."""
+    folder, timeout = settings.folder, settings.timeout_seconds
+    archive = open_archive(settings.archive_url or str(folder / "archive"), settings.archive_lock, timeout)
+    archive.places = Places(REQUESTS + settings.threads)
     if not settings.database_url:
         _make_folder(folder, mode=0o700)
-    database = Database(settings.database_url or folder / "poa.sqlite")
+    return Store(settings, Database(settings.database_url or folder / "poa.sqlite", timeout), archive)
+
+
+def open_store(settings: Settings | None = None) -> Store:
+    """Creates what is missing, and brings the database up to date."""
+    store = unopened_store(settings or load_settings())
+    database, archive = store.database, store.archive
     database.migrate()
     marker = Marker(database, copy(archive))
     archive.guard = marker.require
@@ -59,7 +61,7 @@ def open_store(settings: Settings | None = None) -> Store:
     if not marker.is_tied:
         with suppress(Unavailable):  # its first use tries again, and says why not
             marker.require()
-    return Store(settings, database, archive)
+    return store
 
 
 def _make_folder(folder: Path, mode: int = 0o777) -> None:

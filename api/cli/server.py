@@ -18,14 +18,13 @@ import click
 @click.option("--trusted-proxy", metavar="ADDRESS", help="Believe this proxy's X-Forwarded-For and -Proto headers.")
 def serve(host: str, port: int, home: Path | None, trusted_proxy: str | None) -> None:
     """Serve the console and the REST API, and run schedules and jobs."""
-    from waitress.server import create_server
 
     from api.app import create_app
     from api.logs import log_as_json
+    from api.serving.server import make_server
     from jobs.runner import Runner
     from poa.access.invitations import invite_first_admin
     from poa.errors import Refused
-    from poa.files.limits import MAX_BYTES
     from poa.settings import load_settings
     from poa.store import open_store
 
@@ -33,17 +32,8 @@ def serve(host: str, port: int, home: Path | None, trusted_proxy: str | None) ->
     settings = load_settings()
     store = open_store(settings.within(home) if home else settings)
     runner = Runner(store)
-    proxy = {"trusted_proxy": trusted_proxy, "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"}}
     try:
-        server = create_server(
-            create_app(store, runner.wake),
-            host=host,
-            port=port,
-            threads=8,
-            max_request_body_size=MAX_BYTES,
-            asyncore_use_poll=True,
-            **(proxy if trusted_proxy else {}),  # type: ignore[arg-type]
-        )
+        server = make_server(create_app(store, runner.wake), host, port, store.settings.threads, trusted_proxy)
     except (OSError, ValueError) as error:
         raise Refused(f"cannot listen on {host}:{port}: {error}") from None
     first_key = invite_first_admin(store)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 DAMAGED, ENGINE_CHANGED, LEDGER_BEHIND = 3, 4, 5
 
 
-def _failure(status: int, heading: str, error: Exception | str) -> SystemExit:
+def failure(status: int, heading: str, error: Exception | str) -> SystemExit:
     click.echo(f"Error: {heading}\n{error}", err=True)
     return SystemExit(status)
 
@@ -48,9 +48,9 @@ def replay(place: str) -> None:
     try:
         run = replaying.replay(place)
     except Damaged as error:
-        raise _failure(DAMAGED, "the archive is damaged:", error) from None
+        raise failure(DAMAGED, "the archive is damaged:", error) from None
     except replaying.EngineChanged as error:
-        raise _failure(ENGINE_CHANGED, "the sums match, but the engine has changed:", error) from None
+        raise failure(ENGINE_CHANGED, "the sums match, but the engine has changed:", error) from None
     summary = run.manifest.summary
     click.echo(f"Run {run.manifest.run} replays: {sum(summary.cpas.values()):,} CPAs, {summary.credits:,} credits.")
     click.echo(f"SHA-256 of its manifest: {run.manifest_sha256}")
@@ -70,13 +70,13 @@ def check_archive() -> None:
         found = inspect_archive(store)
     for key in found.orphans:
         click.echo(f"Not named by the database: {key}")
+    require_sound(found)
+
+
+def require_sound(found: "Inspection") -> None:
     if found.damage:
-        raise _failure(DAMAGED, "the archive is damaged:", Damaged(found.damage))
+        raise failure(DAMAGED, "the archive is damaged:", Damaged(found.damage))
     click.echo(f"{found.checked:,} objects match their sums.")
-    _require_caught_up(found)
-
-
-def _require_caught_up(found: "Inspection") -> None:
     lacking = [
         *(f"issuance {number} of {programme}" for programme, number in found.lost_issuances),
         *(f"an issuance with no seal: {key}" for key in found.doubtful_records),
@@ -84,7 +84,7 @@ def _require_caught_up(found: "Inspection") -> None:
     ]
     if lacking:
         heading = "the database lacks these; restore a later backup, or run `poa recover-ledger PROGRAMME`:"
-        raise _failure(LEDGER_BEHIND, heading, "\n".join(lacking))
+        raise failure(LEDGER_BEHIND, heading, "\n".join(lacking))
 
 
 @click.command("recover-ledger")

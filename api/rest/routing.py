@@ -12,8 +12,8 @@ from pydantic import BaseModel
 
 from api.context import services
 from api.rest.bodies import admit_body, json_body, query_values
-from poa.access.policy import Caller, Right
-from poa.access.tokens import authenticate
+from api.serving.strangers import caller_with
+from poa.access.policy import Right
 from poa.files.large_upload_gate import taking_turns
 from poa.portfolio.fields import Spec, parse
 
@@ -22,13 +22,7 @@ bearer = HTTPTokenAuth(description="From `poa token create`.")
 View = Callable[..., Any]
 
 
-def _caller(token: str) -> Caller | None:
-    if caller := authenticate(services().store, token):
-        g.caller = caller
-    return caller
-
-
-bearer.verify_token(_caller)
+bearer.verify_token(caller_with)
 
 
 @dataclass(frozen=True)

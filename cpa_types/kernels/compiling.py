@@ -1,6 +1,7 @@
 """How kernels are compiled, and the types that they are compiled for."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,7 +14,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def kernel(function: F) -> F:
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
+        compiled.enable_caching()
+    return cast(F, compiled)
+
+
+def can_cache() -> bool:
+    return cast(Any, kernel(shape_of)).stats.cache_path is not None
 
 
 def inlined(function: F) -> F:

@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from importlib.resources import files
 from pathlib import Path
 
@@ -18,10 +18,12 @@ from poa.storage.journal.capture import WatchedSession, leave_record
 log = logging.getLogger(__name__)
 _BUSY_SECONDS = 60
 _MIGRATION_LOCK = 0x504F41
+_UNTRANSLATABLE = "22P05"
+UTF8_ADVICE = "make one with `createdb --encoding=UTF8 --template=template0 --locale=C NAME`"
 
 
 class Database:
-    def __init__(self, place: str | Path) -> None:
+    def __init__(self, place: str | Path, timeout_seconds: float = 8) -> None:
         try:
             url = URL.create("sqlite", database=str(place)) if isinstance(place, Path) else make_url(place)
             if url.drivername in ("postgres", "postgresql"):
@@ -29,14 +31,18 @@ class Database:
             self.is_sqlite = url.get_backend_name() == "sqlite"
             if not (url.database not in (None, "", ":memory:") if self.is_sqlite else "postgres" in url.drivername):
                 raise Refused("POA_DATABASE_URL must name a SQLite file or a PostgreSQL database")
-            options = {"timeout": _BUSY_SECONDS} if self.is_sqlite else {"connect_timeout": 10}
+            options = {"timeout": _BUSY_SECONDS} if self.is_sqlite else {}
             self.engine = create_engine(url, connect_args=options, pool_pre_ping=not self.is_sqlite, max_overflow=40)
+            if not self.is_sqlite:
+                from poa.storage.postgres import Connector
+
+                event.listen(self.engine, "do_connect", Connector(timeout_seconds).connect)
         except (exc.ArgumentError, ValueError):
             raise Refused("POA_DATABASE_URL is not a database URL, such as postgresql://user@host/poa") from None
         except ImportError:
             raise Refused("PostgreSQL needs the postgres extra: pip install '.[postgres]'") from None
         # SQLite's waiters poll and can starve, so this process's writers queue here first.
-        self._one_writer: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._writing = threading.Lock()
         self._reader = self._writer = self.engine
         if self.is_sqlite:
             event.listen(self.engine, "connect", _prepare_sqlite)
@@ -59,11 +65,22 @@ class Database:
     def write(self) -> Iterator[WatchedSession]:
         """Commits at the end, or undoes everything. Never parse a file or call the archive inside one."""
         session = WatchedSession(self._writer, expire_on_commit=False)
-        with self._one_writer, _reachable(), session, session.begin():
+        with self._turn_to_write() if self.is_sqlite else nullcontext(), _reachable(), session, session.begin():
             yield session
             changed = leave_record(session)
         if changed:
             self.on_change(changed)
+
+    @contextmanager
+    def _turn_to_write(self) -> Iterator[None]:
+        if not self._writing.acquire(timeout=_BUSY_SECONDS):
+            raise Unavailable(
+                f"the database cannot be used: other changes have kept it busy for {_BUSY_SECONDS} seconds"
+            )
+        try:
+            yield
+        finally:
+            self._writing.release()
 
     def check(self) -> None:
         with self.read() as session:
@@ -78,6 +95,7 @@ class Database:
         with self.write() as session:
             if not self.is_sqlite:
                 session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+                _require_utf8(session)
             settings.attributes["connection"] = session.connection()
             try:
                 command.upgrade(settings, "head")
@@ -85,11 +103,21 @@ class Database:
                 raise Refused(f"the database is from a later release of poa-portfolio: {error}") from None
 
 
+def _require_utf8(session: Session) -> None:
+    """One that is in use already still opens, so that it can be backed up."""
+    if (encoding := session.scalar(text("SHOW server_encoding"))) != "UTF8":
+        if not session.scalar(text("SELECT to_regclass('alembic_version')")):
+            raise Refused(f"the database's encoding is {encoding}, which cannot hold every name; {UTF8_ADVICE}")
+        log.warning("the database's encoding is %s; `poa doctor` says how to change it", encoding)
+
+
 @contextmanager
 def _reachable() -> Iterator[None]:
     try:
         yield
     except (exc.DBAPIError, exc.TimeoutError) as error:
+        if getattr(getattr(error, "orig", None), "sqlstate", None) == _UNTRANSLATABLE:
+            raise Refused("the database is not UTF8, and cannot hold a character of this; see `poa doctor`") from None
         if isinstance(error, exc.IntegrityError | exc.ProgrammingError | exc.DataError):
             raise
         cause = str(getattr(error, "orig", error)).splitlines()[0]

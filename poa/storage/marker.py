@@ -42,26 +42,13 @@ class Marker:
 
     def require(self) -> None:
         """Raises Unavailable unless this is the database's archive. One that has never had a marker gains it."""
-        found = self._found()
+        found = marker_of(self._archive)
         if self._expected is None:
             self._expected = found = self._tie(found)
         if found is None:
-            raise self._stranger(f"it has no {MARKER}, so it may be an empty mount point")
+            raise _stranger(self._archive, f"it has no {MARKER}, so it may be an empty mount point")
         if found != self._expected:
-            raise self._stranger(f"its {MARKER} names another database")
-
-    def _stranger(self, why: str) -> Unavailable:
-        return Unavailable(f"the archive at {self._archive.url()} is not this database's: {why}; {_ADVICE}")
-
-    def _found(self) -> str | None:
-        try:
-            data = self._archive.read(MARKER)
-        except Damaged:
-            return None
-        try:
-            return str(json.loads(data)["marker"])
-        except (ValueError, KeyError, TypeError):
-            raise self._stranger(f"its {MARKER} cannot be read") from None
+            raise _stranger(self._archive, f"its {MARKER} names another database")
 
     def _tie(self, found: str | None) -> str:
         """A database that is new, or from before markers, takes the marker that is there if its objects are too."""
@@ -72,7 +59,7 @@ class Marker:
         with self._database.read() as session:
             marker, keys = session.get_one(ArchiveTie, 1).marker, _some_keys(session)
         if keys and not any(map(self._holds, keys)):
-            raise self._stranger("it lacks the objects that the database names")
+            raise _stranger(self._archive, "it lacks the objects that the database names")
         if found is None:
             self._archive.put(MARKER, json_bytes({"format_version": FORMAT_VERSION, "marker": marker}))
         with self._database.write() as session:
@@ -86,6 +73,19 @@ class Marker:
         except Damaged:
             return False
         return True
+
+
+def marker_of(archive: Archive) -> str | None:
+    try:
+        return str(json.loads(archive.read(MARKER))["marker"])
+    except Damaged:
+        return None
+    except (ValueError, KeyError, TypeError):
+        raise _stranger(archive, f"its {MARKER} cannot be read") from None
+
+
+def _stranger(archive: Archive, why: str) -> Unavailable:
+    return Unavailable(f"the archive at {archive.url()} is not this database's: {why}; {_ADVICE}")
 
 
 def _some_keys(session: Session) -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import shutil
 import socket
 
 import pytest
@@ -25,7 +26,7 @@ def health(service):
 def test_health_covers_the_archive_and_the_log_says_why(service, store, logged):
     assert health(service) == (200, {"status": "ok", "database": True, "archive": True})
 
-    store.archive.root.rmdir()
+    shutil.rmtree(store.archive.root)
 
     assert health(service) == (503, {"status": "failing", "database": True, "archive": False})
     (error,) = (line for line in logged() if line["level"] == "error")

@@ -43,11 +43,14 @@ class Process:
         self.popen.terminate()
         return self.popen.wait(PATIENCE)
 
+    @property
+    def port(self):
+        return int(self.wait_for("Serving on http://127.0.0.1:").split(":")[2].split()[0])
+
     def send(self, method, path, **options):
         """To a server. It takes what Flask's test client takes."""
-        port = int(self.wait_for("Serving on http://127.0.0.1:").split(":")[2].split()[0])
         request = EnvironBuilder(method=method, **{k: v for k, v in options.items() if v is not None}).get_request()
-        with closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)) as connection:
             connection.request(method, path, request.get_data(), dict(request.headers))
             answer = connection.getresponse()
             return TestResponse(answer.read(), answer.status, answer.getheaders(), request)

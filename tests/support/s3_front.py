@@ -1,16 +1,19 @@
 """Stands between the product and the tests' S3 server, to record requests and to make some of them fail."""
 
 import threading
+import time
 from contextlib import closing
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 DOWN = "closes the connection without an answer"
 ANSWER_LOST = "carries the request out, and then closes the connection"
+HANGS = "takes the request, and says nothing until the front is mended"
+IGNORES_CONDITION = "carries the request out as if it had no If-None-Match"
 
 
 class S3Front:
-    """`fault(method, path)` gives None, DOWN, ANSWER_LOST, or an HTTP status and an S3 error code."""
+    """`fault(method, path)` gives None, one of the above, or an HTTP status and an S3 error code."""
 
     def __init__(self, endpoint):
         self.behind = endpoint.removeprefix("http://")
@@ -24,11 +27,8 @@ class S3Front:
     def mend(self):
         self.fault = lambda method, path: None
 
-    def fail_next(self, *faults):
-        left = iter(faults)
-        self.fault = lambda method, path: next(left, None)
-
     def close(self):
+        self.mend()
         self._server.shutdown()
         self._server.server_close()
 
@@ -45,6 +45,13 @@ class _Handler(BaseHTTPRequestHandler):
             self._answer(fault[0], [], f"<Error><Code>{fault[1]}</Code><Message>Refused</Message></Error>".encode())
         elif fault == DOWN:
             self.close_connection = True
+        elif fault == HANGS:
+            while front.fault(self.command, self.path) == HANGS:
+                time.sleep(0.05)
+            self.close_connection = True
+        elif fault == IGNORES_CONDITION:
+            del self.headers["If-None-Match"]
+            self._answer(*self._pass_on(body))
         elif fault == ANSWER_LOST:
             self._pass_on(body)
             self.close_connection = True

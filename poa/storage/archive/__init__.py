@@ -10,7 +10,7 @@ from poa.storage.archive.folder import FolderArchive
 __all__ = ["Archive", "Stored", "open_archive"]
 
 
-def open_archive(url: str, lock: str | None = None) -> Archive:
+def open_archive(url: str, lock: str | None = None, timeout_seconds: float = 8) -> Archive:
     """`s3://bucket/prefix`, `file:///folder`, or a folder's path."""
     if url.startswith("s3://"):
         from poa.storage.archive.s3 import S3Archive
@@ -18,7 +18,7 @@ def open_archive(url: str, lock: str | None = None) -> Archive:
         bucket, _, prefix = url.removeprefix("s3://").partition("/")
         if not bucket:
             raise Refused("the archive's URL names no bucket; write it as s3://bucket/prefix")
-        return S3Archive(bucket, prefix, lock)
+        return S3Archive(bucket, prefix, lock, timeout_seconds=timeout_seconds)
     if lock:
         raise Refused("POA_ARCHIVE_LOCK needs an archive in S3")
     if url.startswith("file://"):

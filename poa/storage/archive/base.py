@@ -9,6 +9,7 @@ from io import BytesIO
 from typing import TYPE_CHECKING, TypedDict
 
 from poa.errors import Damaged
+from poa.storage.archive.crowding import Places
 
 if TYPE_CHECKING:
     import polars as pl
@@ -44,18 +45,22 @@ def parquet_bytes(table: "pl.DataFrame") -> bytes:
 class Archive(ABC):
     guard: Callable[[], None] = staticmethod(lambda: None)
     """Raises Unavailable if this place is not the archive that it should be."""
+    places = Places(64)
 
     def put(self, key: str, data: bytes, keep_until: date | None = None) -> Stored:
         """Writes once. Writing the same bytes again is harmless, so a retry is safe; other bytes are refused."""
         self.guard()
-        if not self._create(key, data, keep_until) and self.read(key) != data:
+        with self.places.one(self.url()):
+            created = self._create(key, data, keep_until)
+        if not created and self.read(key) != data:
             raise Damaged(f"{self.url(key)} is already there with other contents")
         return Stored(key=key, sha256=sha256(data), size=len(data))
 
     def read(self, key: str) -> bytes:
         """Unchecked. Raises Damaged if there is no such object."""
         try:
-            return self._read(key)
+            with self.places.one(self.url()):
+                return self._read(key)
         except Damaged:
             self.guard()  # in the wrong place everything is missing, and that is no damage
             raise
@@ -63,7 +68,8 @@ class Archive(ABC):
     def keys(self, prefix: str = "") -> Iterator[str]:
         """Of the objects in the folder `prefix`, at any depth."""
         self.guard()
-        return self._keys(prefix)
+        with self.places.one(self.url()):
+            return iter(list(self._keys(prefix)))
 
     def check(self) -> None:
         """Raises Unavailable."""

@@ -8,7 +8,7 @@ from botocore.exceptions import ClientError
 from poa.errors import Damaged, Refused, Unavailable
 from poa.storage.archive import open_archive
 from poa.storage.archive.s3 import S3Archive
-from tests.support.s3_front import ANSWER_LOST, DOWN
+from tests.support.s3_front import ANSWER_LOST, DOWN, IGNORES_CONDITION
 
 SHA256_OF_ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
 LEAST_PART = 5 * 2**20
@@ -75,7 +75,8 @@ def test_a_setting_that_cannot_work_is_refused(url, lock):
 
 @pytest.mark.parametrize("fault", [(503, "SlowDown"), (409, "ConditionalRequestConflict"), DOWN, ANSWER_LOST])
 def test_s3_writes_are_conditional_and_tried_again(fronted, s3_front, fault):
-    s3_front.fail_next(fault, fault)
+    faults = iter([fault, fault])
+    s3_front.fault = lambda method, _: next(faults, None) if method == "PUT" else None
 
     stored = fronted.put("key", b"abc")
 
@@ -136,3 +137,28 @@ def test_object_lock_holds_an_object_through_its_last_day(s3, s3_front, bucket):
     assert "ObjectLockMode" not in s3.head_object(Bucket=locked, Key="past")
     (begun,) = (headers for _, path, headers in s3_front.requests if path.endswith("?uploads"))
     assert begun["x-amz-object-lock-mode"] == "COMPLIANCE"
+
+
+@pytest.mark.parametrize("size", [3, LEAST_PART + 1])
+def test_a_store_that_ignores_the_condition_overwrites_nothing(fronted, s3_front, size):
+    s3_front.fault = lambda *_: IGNORES_CONDITION
+    stored = fronted.put("key", bytes(size))
+
+    with pytest.raises(Damaged, match="other contents"):
+        fronted.put("key", b"x" * size)
+    assert fronted.get(stored) == bytes(size)
+
+
+def test_a_store_that_refuses_the_condition_is_written_without_it(fronted, s3_front):
+    s3_front.fault = lambda *_: (501, "NotImplemented") if "If-None-Match" in s3_front.requests[-1][2] else None
+
+    assert fronted.get(fronted.put("key", b"abc")) == b"abc"
+
+
+def test_writes_carry_an_md5_and_none_of_the_checksums_that_older_stores_refuse(fronted, s3_front):
+    fronted.put("small", b"abc")
+    fronted.put("large", bytes(LEAST_PART + 1))
+
+    sums = [headers["Content-MD5"] for method, _, headers in s3_front.requests if method == "PUT"]
+    assert (sums[0], len(sums), all(sums)) == ("kAFQmDzST7DWlj99KOF/cg==", 3, True)
+    assert [name for *_, headers in s3_front.requests for name in headers if "checksum" in name.lower()] == []

@@ -1,4 +1,4 @@
-"""Backup and restore, step by step as docs/deployment.md has them."""
+"""Backup and restore with the tools of the database and the store."""
 
 import shutil
 import sqlite3
