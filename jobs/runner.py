@@ -1,4 +1,4 @@
-"""What a server runs beside its requests: the scheduler, and workers in this process or behind a broker."""
+"""What a server runs beside its requests: the scheduler, notices, and workers in this process or behind a broker."""
 
 import logging
 import threading
@@ -11,6 +11,7 @@ from poa.errors import Unavailable
 from poa.issuance.records import STALE_DRAFT, abandon_drafts
 from poa.issuance.seals import seal_latest
 from poa.months import now
+from poa.notices.notifier import Notifier
 from poa.runs.queue import waiting
 from poa.runs.scheduling.scheduler import start_due_runs
 from poa.storage.journal.outbox import archive_changes
@@ -27,6 +28,7 @@ class Runner:
 
     def __init__(self, store: Store) -> None:
         self.store = store
+        self._notifier = Notifier(store)
         self._stopping = threading.Event()
         self._alarms: list[threading.Event] = []
         self._threads: list[threading.Thread] = []
@@ -36,6 +38,8 @@ class Runner:
         self._loop("changes", partial(archive_changes, self.store.database, self.store.archive), _CALL_SECONDS)
         self._loop("drafts", partial(abandon_drafts, self.store, STALE_DRAFT), _SEAL_SECONDS)
         self._loop("scheduler", self._schedule, POLL_SECONDS)
+        if self._notifier.destinations:
+            self._loop("notices", lambda: self._notifier.step(now()), _CALL_SECONDS)
         if url := self.store.settings.broker_url:
             from jobs.celery_app import call_workers, make_app
 
@@ -59,8 +63,10 @@ class Runner:
             thread.join(None if patience is None else max(0, deadline - time.monotonic()))
 
     def _schedule(self) -> None:
-        if start_due_runs(self.store, now()):
+        moment = now()
+        if start_due_runs(self.store, moment):
             self.wake()
+        self._notifier.after_scheduling(moment)
 
     def _loop(self, name: str, step: Callable[[], bool | None], pause: float) -> None:
         alarm = threading.Event()  # it stays set, so news that comes in mid-step is not missed

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from poa.errors import Problem, Refused
@@ -19,6 +19,7 @@ class Settings(BaseSettings):
     archive_url: str | None = None
     archive_lock: Literal["governance", "compliance"] | None = None
     broker_url: str | None = None
+    notify_urls: SecretStr | None = None
     threads: int = Field(default=os.cpu_count() or 1, ge=1, le=256)
     shard_size: int = Field(default=1000, ge=1, le=20_000)
     lease_seconds: float = Field(default=20, ge=1)
@@ -29,8 +30,8 @@ class Settings(BaseSettings):
         return self.home.expanduser().resolve()
 
     def within(self, home: Path) -> "Settings":
-        """For that data folder alone: no outside database, archive or broker."""
-        outside = dict.fromkeys(("database_url", "archive_url", "archive_lock", "broker_url"))
+        """For that data folder alone: no outside database, archive, broker or notices."""
+        outside = dict.fromkeys(("database_url", "archive_url", "archive_lock", "broker_url", "notify_urls"))
         return self.model_copy(update={**outside, "home": home})
 
 

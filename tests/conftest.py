@@ -15,6 +15,7 @@ def _own_environment(monkeypatch, tmp_path):
     """No test may reach the developer's data, or look for real AWS credentials."""
     for name in ("POA_DATABASE_URL", "POA_ARCHIVE_URL", "POA_BROKER_URL", "AWS_PROFILE", "AWS_SESSION_TOKEN"):
         monkeypatch.delenv(name, raising=False)
+    monkeypatch.delenv("POA_NOTIFY_URLS", raising=False)
     monkeypatch.setenv("POA_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("AWS_ACCESS_KEY_ID", "testing")
     monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "testing")

@@ -78,7 +78,8 @@ def restore(folder: Path, replace: bool, new_archive: bool) -> None:
 
 
 @click.command()
-def doctor() -> None:
+@click.option("--notify", is_flag=True, help="Also send a trial notice to each address in POA_NOTIFY_URLS.")
+def doctor(notify: bool) -> None:
     """Try the database, the archive and the installation, and say how to mend each fault.
 
     It writes one small object, doctor/probe, in the archive. The exit status is 1 if there is a fault.
@@ -87,7 +88,9 @@ def doctor() -> None:
     from poa.settings import load_settings
 
     settings, faults = load_settings(), 0
-    for result in chain(diagnose(settings), tried(lambda: _broker(settings), "Check POA_BROKER_URL, and Redis.")):
+    broker = tried(lambda: _broker(settings), "Check POA_BROKER_URL, and Redis.")
+    notices = tried(lambda: _notices(settings, notify), "Correct it; see docs/notices.md.")
+    for result in chain(diagnose(settings), broker, notices):
         click.echo(f"{result.status:<7}{result.text}" + f"\n       To mend it: {result.mend}" * bool(result.mend))
         faults += result.status == "fault"
     if faults:
@@ -102,6 +105,21 @@ def _broker(settings: "Settings") -> Iterator["Result"]:
 
         call_workers(make_app(settings.broker_url), 1)  # a call that finds no task does nothing
         yield Result("ok", "The broker takes messages.")
+
+
+def _notices(settings: "Settings", send: bool) -> Iterator["Result"]:
+    from poa.notices.destinations import destinations_in
+    from poa.recovery.diagnosis import Result
+
+    if not (destinations := destinations_in(settings)):
+        yield Result("note", "Nobody hears when a scheduled run fails.", "Set POA_NOTIFY_URLS; see docs/notices.md.")
+    for each in destinations:
+        if not send:
+            yield Result("ok", f"Notices go to {each.name}. Add --notify to try it.")
+        elif each.send("poa doctor: a trial notice", "Notices from this server reach you."):
+            yield Result("ok", f"A notice was sent to {each.name}.")
+        else:
+            yield Result("fault", f"A notice to {each.name} failed.", "Check its host, port and password.")
 
 
 COMMANDS = (backup, restore, doctor)

@@ -3,6 +3,7 @@
 import poa.storage.tables.access
 import poa.storage.tables.audit
 import poa.storage.tables.issuance
+import poa.storage.tables.notices
 import poa.storage.tables.programmes
 import poa.storage.tables.records
 import poa.storage.tables.runs
