@@ -13,7 +13,7 @@ from cpa_types.engine.terms import Ref, Symbol, Term
 DAYS, HOURS, SILENT, PEAK = "days", "hours", "silent_hours", "peak_rate"
 ZEROS, BLANKS = "zeros", "blanks"
 BELOW, ABOVE, UNCERTAINTY = "error_below", "error_above", "uncertainty"
-AGE, SAMPLES, SPREAD = "age", "samples", "spread"
+AGE, SAMPLES, SPREAD, OMITTED = "age", "samples", "spread", "omitted"
 
 KINDS = {
     DAYS: ("days", "Credited days with a value of {}"),
@@ -27,6 +27,7 @@ KINDS = {
     UNCERTAINTY: ("{}", "The stated uncertainty of {}"),
     AGE: ("months", "Months since the value of {} that stands for this month"),
     SAMPLES: ("", "Samples of {} in the month"),
+    OMITTED: ("", "Samples of the month that leave {} blank"),
     SPREAD: ("{}", "Standard deviation of the month's samples of {}"),
 }
 """The unit, with {} for the reading's own, and the meaning."""

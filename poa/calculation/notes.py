@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 import polars as pl
 
-from cpa_types.engine.details import ABOVE, AGE, BELOW, BLANKS, DAYS, SILENT, ZEROS
+from cpa_types.engine.details import ABOVE, AGE, BELOW, BLANKS, DAYS, OMITTED, SILENT, ZEROS
 from cpa_types.engine.evaluation import Mask
 from cpa_types.engine.nodes import Detail, Reported
 from cpa_types.engine.reading import family_of
@@ -94,10 +94,16 @@ def remarks(computed: Computed, sound: Mask) -> Iterator[pl.DataFrame]:
             yield from at(cells, GAP, [f"lacks {labels[index]}" for index in which])
         for name in batch.reported:
             use = scope.counted(name)
-            if use and use.emits:
+            if use and (use.emits or use.reading.sampled == "composition"):
                 has = present([name])
                 left_empty = np.maximum.accumulate(has & counted, axis=0) & ~has & counted & in_span & ~gaps
-                yield from at(left_empty, "left_empty", f"{name} was given before and is now empty; write 0 for none")
+                if use.emits:
+                    message = f"{name} was given before and is now empty; write 0 for none"
+                else:
+                    left_empty &= batch.reported.get(use.reading.describes or "", np.nan) > 0
+                    left_empty |= (batch.details.get(f"{OMITTED}({name})", 0) > 0) & counted & in_span
+                    message = f"{name} is blank in a sample, where it counts as 0"
+                yield from at(left_empty, "left_empty", message)
 
     used = {node.reading for node in graph.nodes.values() if isinstance(node, Reported)}
     derived = [graph.methodology.use[family_of(name)].reading.derived for name in used]

@@ -20,6 +20,7 @@ from poa.issuance.staleness import Freshness, check_freshness
 from poa.portfolio.fields import Spec
 from poa.programmes.programmes import keep_until
 from poa.runs.archived.run import ArchivedRun
+from poa.storage.paging import View
 from poa.storage.tables.base import Json
 from poa.store import Store
 
@@ -29,6 +30,35 @@ _turns: defaultdict[int, threading.Lock] = defaultdict(threading.Lock)
 
 class IssueRequest(Spec):
     skip_stale: StrictBool = Field(default=False, description="Issue the rest, and leave stale CPAs to a later run.")
+
+
+class Issuable(View):
+    credits: int = Field(description="Before deductions, with the approved rises and without the CPAs left out.")
+    net_credits: int
+    from_rises: int = Field(description="The part of `credits` that comes from approved rises.")
+    cpas: int
+    left_out: dict[str, str] = Field(description="The CPAs that would not be issued, each with the cause.")
+
+
+def issuable(store: Store, who: Caller, run_id: str) -> Issuable:
+    """What issuing the run would enter in the ledger as things stand. It is drafted in the same way, and dropped."""
+    with store.database.read() as session:
+        run = find_run(session, who, run_id, Right.READ)
+        require_status(run, "computed", "verified")
+        approvals = reasons_of(session, run.id, "approval")
+    archived = ArchivedRun.of(store.archive, run)
+    freshness = check_freshness(store, run, archived)
+    draft, unapproved = Draft(run.programme, None, run), Draft(run.programme, None, run)
+    _fill(draft, archived, freshness, approvals)
+    if approvals:
+        _fill(unapproved, archived, freshness, {})
+    return Issuable(
+        credits=draft.total("credits"),
+        net_credits=draft.total("net_credits"),
+        from_rises=draft.total("credits") - unapproved.total("credits") if approvals else 0,
+        cpas=len(draft.settlements),
+        left_out=freshness.stale,
+    )
 
 
 def issue_run(store: Store, who: Caller, run_id: str, request: IssueRequest) -> IssuanceView:
@@ -97,7 +127,10 @@ def _enter(
     )
     if line["line"] == "correction":
         rise = line["ER"] > 0
-        enter("correction", reason=f"approved by {approval.by}: {approval.reason}" if rise and approval else None)
+        reasons = line.get("cause"), f"approved by {approval.by}: {approval.reason}" if rise and approval else None
+        enter("correction", reason="; ".join(filter(None, reasons)) or None)
+        if used := line.get("forgone_used_t"):
+            enter("forgone", er_t=-used, reason="the fall uses up tonnes that were forgone")
         if rise and not approval:
             enter("forgone", reason="the rise was not approved")
         return

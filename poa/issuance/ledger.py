@@ -35,7 +35,9 @@ class LedgerLine(View):
     kind: Literal["issued", "prior", "correction", "forgone"]
     first_month: str | None
     last_month: str | None
-    er_t: float = Field(description="Of the new months; or the correction; or the part of a rise that is forgone.")
+    er_t: float = Field(
+        description="Of the new months; or the correction; or what is forgone, which a fall takes back."
+    )
     credits: int = Field(description="Before deductions. Only `issued` and `prior` lines have any.")
     deducted: int
     deductions: dict[str, int]

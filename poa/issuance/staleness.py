@@ -5,14 +5,16 @@ Readings are compared outside any transaction. The issuing transaction then make
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import polars as pl
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
+from cpa_types.rules import CURRENT_RULES
 from poa.access.policy import Caller, Right, find_run
+from poa.calculation.calculate import calculate
 from poa.calculation.site import Site
 from poa.errors import Refused
 from poa.issuance.review import require_status
@@ -23,6 +25,7 @@ from poa.readings.frame import MONTH
 from poa.runs.archived.account import Account, up_to
 from poa.runs.archived.run import ArchivedRun, Shard
 from poa.runs.balances import positions
+from poa.runs.issued_months import LEAST_CORRECTION_T
 from poa.storage.paging import Page, Paging, View, among, page_from
 from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.runs import Run
@@ -67,6 +70,8 @@ def check_freshness(store: Store, run: Run, archived: ArchivedRun) -> Freshness:
         stale = _changed_cpas(session, programme, accounts, standing)
         touched = _touched(session, programme, run.sequence, accounts)
     for shard, found in by_shard:
+        if shard.rules < CURRENT_RULES:
+            stale = _changed_by_rules(archived, shard, found.values()) | stale
         if suspects := {standing[code].id: code for code in found if code in touched and code not in stale}:
             used = archived.table(shard, "readings").filter(pl.col("cpa").is_in(list(suspects.values())))
             standing_now = current(cpa_rows(store, programme, shard.number, suspects, programme.sequence))
@@ -125,6 +130,8 @@ def _changed_cpas(
             candidate = resolver.of(cpa)
             if _as_used(candidate.site, account.through) != _as_used(account.site, account.through):
                 stale[cpa.code] = "its parameters or crediting period have changed"
+            elif _errors(candidate.site, account.through) != _errors(account.site, account.through):
+                stale[cpa.code] = "its meters or their calibrations have changed"
             elif denied := Counter(candidate.cpa.denials) - Counter(account.denials):  # which the verifier has not seen
                 stale[cpa.code] = f"it has been stated that {', '.join(denied)} does not hold"
         except Refused as refused:
@@ -135,6 +142,33 @@ def _changed_cpas(
 def _as_used(site: Site | None, through: int | None) -> object:
     used = site and up_to(site, through)
     return used and (used.last_day, [(span.first_day, span.parameters, span.opens_period) for span in used.spans])
+
+
+def _errors(site: Site | None, through: int | None) -> object:
+    """What its meters do to the covered months. A calibration that was on time does nothing."""
+    if not (used := site and up_to(site, through)):
+        return None
+    days, found = (used.first_day, used.last_day), set[object]()
+    for meter in used.meters:
+        found |= {(meter.readings, overdue) for overdue in meter.overdue(*days)}
+        first, after = meter.in_service(*days)
+        if meter.uncertainty and first < after:
+            found.add((meter.readings, meter.uncertainty, first, after))
+    return found
+
+
+def _changed_by_rules(archived: ArchivedRun, shard: Shard, accounts: Collection[Account]) -> dict[str, str]:
+    """A run from before an upgrade may be issued for the CPAs whose figures the new rules leave as they were."""
+    sites = [replace(up_to(a.site, a.through), rules=CURRENT_RULES) for a in accounts if a.site]
+    through = max((account.through or 0 for account in accounts), default=0)
+    now = calculate(sites, archived.table(shard, "readings"), through, by=["month"]).tables["month"]
+    both = archived.table(shard, "months", ["cpa", "month", "ER"]).join(now, ["cpa", "month"], how="left")
+    differing = set(
+        both.filter(((pl.col("ER") - pl.col("ER_right")).abs() > LEAST_CORRECTION_T).fill_null(True))["cpa"]
+    )
+    return {
+        site.code: "the rules have changed since, and give other figures" for site in sites if site.code in differing
+    }
 
 
 def _changed_readings(used: pl.DataFrame, standing: pl.DataFrame, accounts: list[Account]) -> dict[str, str]:

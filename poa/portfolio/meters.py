@@ -71,10 +71,10 @@ def resolve_meters(specs: Sequence[MeterSpec], of: Methodology, cpa: str) -> tup
     faults += [(later, *fault) for (_, a), (later, b) in combinations(enumerate(specs), 2) for fault in _clashes(a, b)]
     if faults:
         raise Refused(Problem(message, cpa=cpa, field=f"meters.{index}.{field}") for index, field, message in faults)
-    return tuple(map(_meter, specs))
+    return tuple(map(meter_of, specs))
 
 
-def _meter(spec: MeterSpec) -> Meter:
+def meter_of(spec: MeterSpec) -> Meter:
     in_order = sorted(spec.calibrations, key=lambda each: each.date)
     done = tuple(
         Calibration(each.date, each.error_pct, each.error, each.certificate, tuple(each.files)) for each in in_order

@@ -1,4 +1,4 @@
-"""Files that back a CPA's statements. They are kept in the archive, and named by their SHA-256."""
+"""Files that back a CPA's statements and calibrations. They are kept in the archive, and named by their SHA-256."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from poa.access.audit_trail import record
-from poa.access.policy import Caller, Right, find_programme
+from poa.access.policy import Caller, Right, find_cpa, find_programme
 from poa.errors import NotFound, Problem, Refused
 from poa.months import now
 from poa.portfolio.specs import CpaSpec
@@ -21,22 +21,28 @@ from poa.store import Store
 
 
 class EvidenceView(View):
-    sha256: str = Field(description="List this among a statement's `files`.")
+    sha256: str = Field(description="List this among the `files` of a statement or calibration.")
     name: str
     size: int
     received_at: datetime
     sender: str
 
 
-def add_evidence(store: Store, who: Caller, programme_code: str, name: str, data: bytes) -> EvidenceView:
+def add_evidence(
+    store: Store, who: Caller, programme_code: str, name: str, data: bytes, cpa: str | None = None
+) -> EvidenceView:
+    """With `cpa`, it is a certificate for that site, which the site's operator may send too."""
+    right = Right.UPLOAD if cpa else Right.MANAGE
     with store.database.read() as session:
-        programme = find_programme(session, who, programme_code, Right.MANAGE)
+        programme = find_programme(session, who, programme_code, right)
+        if cpa:
+            find_cpa(session, who, programme, cpa)
         until = keep_until(session, programme)
     if not data:
         raise Refused(Problem("is empty", file=name))
     stored = store.archive.put(f"{programme.folder}/evidence/{sha256(data)}", data, until)
     with store.database.write() as session:
-        programme = find_programme(session, who, programme_code, Right.MANAGE, lock=True)
+        programme = find_programme(session, who, programme_code, right, lock=True)
         if not (row := session.get(Evidence, (programme.id, stored["sha256"]))):
             row = Evidence(programme_id=programme.id, sha256=stored["sha256"], name=name, size=len(data), stored=stored)
             row.received_at, row.sender = now(), who.name
@@ -45,11 +51,13 @@ def add_evidence(store: Store, who: Caller, programme_code: str, name: str, data
         return EvidenceView.model_validate(row)
 
 
-def add_files(store: Store, who: Caller, programme_code: str, files: Sequence[SourceFile]) -> None:
+def add_files(
+    store: Store, who: Caller, programme_code: str, files: Sequence[SourceFile], cpa: str | None = None
+) -> None:
     if empty := [Problem("is empty", file=file.name) for file in files if not file.data]:
         raise Refused(empty)
     for file in files:
-        add_evidence(store, who, programme_code, file.name, file.data)
+        add_evidence(store, who, programme_code, file.name, file.data, cpa)
 
 
 def names_of_files(store: Store, who: Caller, programme_code: str, spec: CpaSpec) -> dict[str, str]:
@@ -79,6 +87,8 @@ def _cited(spec: CpaSpec) -> Iterator[tuple[str, str]]:
     for criterion, statements in spec.statements.items():
         yield from ((f"statements.{criterion}", digest) for each in statements for digest in each.files)
     yield from (("equipment", digest) for count in spec.equipment for digest in count.files)
+    for meter in spec.meters:
+        yield from ((f"meters.{meter.code}", digest) for each in meter.calibrations for digest in each.files)
 
 
 def unknown_evidence(session: Session, programme: Programme, specs: Iterable[CpaSpec]) -> list[Problem]:

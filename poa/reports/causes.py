@@ -8,7 +8,9 @@ from typing import Literal
 import polars as pl
 from pydantic import Field
 
+from cpa_types.rules import CHANGES
 from poa.calculation.credits import new_credits, whole_tonnes
+from poa.calculation.site import Site
 from poa.months import month_ranges, month_text
 from poa.readings.differences import long_form
 from poa.readings.frame import DAY, KEYS, MONTH, combine
@@ -19,7 +21,9 @@ from poa.runs.overrides import overridden
 from poa.storage.paging import View
 from poa.storage.tables.base import Json
 
-Kind = Literal["cpa_set", "status", "type", "period", "parameter", "reading", "ledger", "software", "unexplained"]
+Kind = Literal[
+    "cpa_set", "status", "type", "period", "parameter", "reading", "meter", "rules", "ledger", "software", "unexplained"
+]
 Periods = dict[str, tuple[int, int]]
 _SIDES = ("old", "new")
 _PERIODS = pl.Schema({"cpa": pl.String(), "first": pl.Int32(), "last": pl.Int32()})
@@ -101,6 +105,9 @@ def _described(shard: OpenShard, codes: Sequence[str]) -> Iterator[dict[tuple[Ki
         if status != "error":
             facts["period", "months computed"] = " to ".join(map(month_text, period)) if period else "none"
             facts["period", "crediting periods"] = _crediting(account)
+        if site := account.site:
+            facts["rules", "rules"] = f"version {site.rules}" + f", on {CHANGES.get(site.rules)}" * (site.rules > 1)
+            facts["meter", "meters"] = _meters(site)
         if status not in ("error", "held_back"):
             facts["ledger", "earlier issuances"] = ledger.get(code, "make no difference")
         yield facts | {("software", "software"): software}
@@ -117,6 +124,18 @@ def _ledger_effects(shard: OpenShard) -> dict[str, str]:
         code: f"{issued:,} credits issued before, {forgone:,.2f} t forgone, {rise:,.2f} t of rises that need approval"
         for code, _, issued, forgone, rise in sums.join(rises, "cpa").iter_rows()
     }
+
+
+def _meters(site: Site) -> str:
+    """What of them bears on the figures."""
+    told = []
+    for meter in site.meters:
+        told += [f"{meter.code} has an uncertainty of {meter.uncertainty:g}"] if meter.uncertainty else []
+        for each in meter.overdue(site.first_day, site.last_day):
+            error = f"{each.error_pct:g}%" if each.error_pct else f"{each.error:g}"
+            until = f" until {each.day_after}" * each.made_up
+            told.append(f"{meter.code} is overdue from {each.first_day}{until}, with an error of {error}")
+    return "; ".join(told) or "none is overdue or uncertain"
 
 
 def _crediting(account: Account) -> str:

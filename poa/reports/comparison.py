@@ -13,8 +13,8 @@ from poa.portfolio.fields import Code
 from poa.reports.causes import CAUSES, Cause, causes_of
 from poa.runs.archived.run import ArchivedRun
 from poa.runs.archived.shard import OpenShard
+from poa.runs.issued_months import LEAST_CORRECTION_T
 from poa.runs.overrides import archived_what_if_warnings
-from poa.runs.settling import LEAST_CORRECTION_T
 from poa.storage.paging import Page, Paging, View, page_of
 from poa.store import Store
 

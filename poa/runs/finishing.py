@@ -1,8 +1,10 @@
 """The last step of a run: the manifest that names every shard's files."""
 
+import polars as pl
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
+from cpa_types.rules import CURRENT_RULES
 from poa.access.audit_trail import record
 from poa.access.policy import WORKER
 from poa.eligibility.standards import rules_of
@@ -19,6 +21,7 @@ from poa.storage.tables.runs import Run, Task
 from poa.store import Store
 
 SHARD, FINISH = "shard", "finish"
+_NAMED = 3
 
 
 def queue_finish(session: Session, run_id: str) -> None:
@@ -41,7 +44,8 @@ def write_manifest(store: Store, task: Task) -> Json:
         until = keep_until(session, run.programme)
     summary = add_up(Summary.model_validate(result["summary"]) for result in results)
     programme = ProgrammeSpec.model_validate(run.programme_definition)
-    summary.warnings = _warnings(summary, programme)
+    shards = [Shard.model_validate(result["shard"]) for result in results]
+    summary.rules = min((shard.rules for shard in shards), default=CURRENT_RULES)
     manifest = Manifest(
         run=run.id,
         programme=programme.model_dump(mode="json"),  # with its defaults, which a later release may change
@@ -50,17 +54,20 @@ def write_manifest(store: Store, task: Task) -> Json:
         started_by=run.started_by,
         created_at=run.created_at.isoformat(),
         summary=summary,
-        shards=[Shard.model_validate(result["shard"]) for result in results],
+        shards=shards,
     )
-    manifest.summary.warnings += what_if_warnings(ArchivedRun(store.archive, f"{run.folder}/", manifest, ""))
+    archived = ArchivedRun(store.archive, f"{run.folder}/", manifest, "")
+    manifest.summary.warnings = [*_warnings(manifest, programme), *_falls(archived), *what_if_warnings(archived)]
     stored = store.archive.put(
         f"{run.folder}/{MANIFEST}", json_bytes(manifest.model_dump(mode="json"), indent=1), until
     )
     return {"manifest": stored, "summary": manifest.summary.model_dump()}
 
 
-def _warnings(summary: Summary, programme: ProgrammeSpec) -> list[str]:
-    warnings = []
+def _warnings(manifest: Manifest, programme: ProgrammeSpec) -> list[str]:
+    summary, warnings = manifest.summary, []
+    if manifest.request.kind == "issuance" and summary.settles_nothing:
+        warnings.append("this run has nothing to settle, so it need not be verified or issued")
     last = rules_of(programme).last_vintage
     if last and (late := sorted({total.vintage for total in summary.totals if total.vintage > last})):
         warnings.append(f"the registry takes no vintage after {last}, and this run has {', '.join(map(str, late))}")
@@ -69,9 +76,17 @@ def _warnings(summary: Summary, programme: ProgrammeSpec) -> list[str]:
     for status, words in (("error", "have faults and no result"), ("held_back", "are held back for gaps")):
         if count := summary.cpas[status]:
             warnings.append(f"{count} of the CPAs {words}; the run's list of CPAs says why")
-    if count := summary.flags.get("fall", 0):
-        warnings.append(f"{count} of the CPAs have a fall in issued months, which issuing deducts for good")
     return warnings
+
+
+def _falls(run: ArchivedRun) -> list[str]:
+    """Names the largest."""
+    if not run.manifest.summary.flags.get("fall"):
+        return []
+    falls = pl.concat(run.tables("cpas", ["cpa", "fall_t"])).filter(pl.col("fall_t") < 0).sort("fall_t", "cpa")
+    named = ", ".join(f"{cpa} by {-fall:,.2f} t" for cpa, fall in falls.head(_NAMED).iter_rows())
+    more = f", and {falls.height - _NAMED:,} more CPAs" * (falls.height > _NAMED)
+    return [f"corrections lower the issued reductions of {named}{more}; issuing this run deducts that for good"]
 
 
 def run_done(session: Session, task: Task) -> None:

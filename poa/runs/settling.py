@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
 import polars as pl
 
 from poa.calculation.calculate import calculate
@@ -13,6 +12,15 @@ from poa.calculation.tables import in_order
 from poa.eligibility.estimates import ESTIMATES
 from poa.months import month_ranges
 from poa.runs.archived.account import Account, up_to
+from poa.runs.issued_months import (
+    KEY,
+    LEAST_CORRECTION_T,
+    changed_by_rules,
+    months_without_history,
+    standing_notes,
+    standing_priors,
+    vintage_sums,
+)
 from poa.runs.request import RunRequest
 
 OPENING = pl.Schema(
@@ -24,13 +32,10 @@ OPENING = pl.Schema(
         "issued": pl.Int64(),
     }
 )
-RESULT_TABLES = ("months", "years", "vintages", "notes", "due", "cpas")
-LEAST_CORRECTION_T = 1e-6
-"""Tonnes are rounded to six decimals, so a smaller change is float noise."""
+RESULT_TABLES = ("months", "years", "vintages", "notes", "due", "cpas", "losses")
 
 Estimator = Callable[[dict[str, int]], pl.DataFrame]
 """Gives the ESTIMATES of CPAs, each up to its own last month."""
-_KEY = ["cpa", "vintage"]
 
 
 def settle(
@@ -46,18 +51,30 @@ def settle(
     results = calculate(sites, readings, through, threads=1)
     codes = [account.code for account in accounts]
     faults = notes_of(ERROR, [(account.code, fault) for account in accounts for fault in account.faults])
-    notes = in_order(pl.concat([faults, results.notes]), codes)
+    months = results.tables["month"]
+    unknown = months_without_history(accounts, months, readings)
+    remarks = results.notes.join(unknown, ["cpa", "month"], how="anti", maintain_order="left")
+    notes = in_order(pl.concat([faults, remarks, notes_of("prior_stands", standing_notes(unknown))]), codes)
 
     cpas = _coverage(accounts, results.tables["year"], notes, request.holds_back_gaps)
     estimates = estimator(dict(cpas.select("cpa", "last").drop_nulls().iter_rows())).cast(ESTIMATES)
-    vintages = _balances(results.tables["vintage"], results.tables["month"], cpas, opening, estimates)
+    issued = {account.code: account.issued_through for account in accounts if account.issued_through is not None}
+    vintages = _balances(
+        results.tables["vintage"].drop("credits").join(cpas, "cpa", maintain_order="left"),
+        opening,
+        estimates,
+        vintage_sums(months, issued, "issued_months_t"),
+        standing_priors(accounts, months, unknown, opening),
+        changed_by_rules(accounts, months, readings),
+    )
     return {
-        "months": results.tables["month"],
+        "months": months,
         "years": results.tables["year"],
-        "vintages": vintages.select(*_KEY, "ER", "credits"),
+        "vintages": vintages.select(*KEY, "ER", "credits"),
         "notes": notes,
         "due": in_order(_lines(vintages), codes),
         "cpas": _outcomes(cpas, vintages),
+        "losses": results.losses,
         "estimates": estimates,
     }, results.defaults
 
@@ -71,6 +88,9 @@ def _coverage(accounts: Sequence[Account], years: pl.DataFrame, notes: pl.DataFr
         ],
         {**dict.fromkeys(("cpa", "name", "type", "methodology", "state"), pl.String), "issued_through": pl.Int32},
         orient="row",
+    )
+    cpas = cpas.with_columns(
+        rules=pl.Series([account.site and account.site.rules for account in accounts], dtype=pl.Int32)
     )
     gaps = notes.filter(kind=GAP).join(cpas, "cpa", maintain_order="left")
     is_new = pl.col("month") > pl.col("issued_through")
@@ -96,24 +116,11 @@ def _coverage(accounts: Sequence[Account], years: pl.DataFrame, notes: pl.DataFr
     return cpas.with_columns(held_back=pl.col("gaps").is_not_null() & hold_back)
 
 
-def _issued_months(months: pl.DataFrame, cpas: pl.DataFrame) -> pl.DataFrame:
-    """What the issued months of each vintage come to now. NumPy adds them, since polars keeps no order of sums."""
-    issued = cpas.filter(pl.col("issued_through") >= 0).select("cpa", "issued_through")
-    rows = months.select("cpa", "month", "ER").head(months.height if issued.height else 0)
-    rows = rows.join(issued, "cpa", maintain_order="left")
-    rows = rows.filter(pl.col("month") <= pl.col("issued_through")).with_columns(vintage=pl.col("month") // 12)
-    group = rows.select(pl.struct(_KEY).rle_id()).to_series().to_numpy().astype(np.int64)
-    sums = pl.Series(np.bincount(group, rows["ER"].to_numpy()), dtype=pl.Float64)
-    return rows.select(_KEY)[np.flatnonzero(np.diff(group, prepend=-1))].with_columns(issued_months_t=sums)
-
-
-def _balances(
-    vintages: pl.DataFrame, months: pl.DataFrame, cpas: pl.DataFrame, opening: pl.DataFrame, estimates: pl.DataFrame
-) -> pl.DataFrame:
-    table = vintages.drop("credits").join(cpas, "cpa", maintain_order="left")
-    for more in (opening, _issued_months(months, cpas), estimates):
-        table = table.join(more, _KEY, how="left", maintain_order="left")
+def _balances(table: pl.DataFrame, *by_vintage: pl.DataFrame) -> pl.DataFrame:
+    for more in by_vintage:
+        table = table.join(more, KEY, how="left", maintain_order="left")
     column, january = pl.col, pl.col("vintage") * 12
+    table = table.with_columns(column("ER", "issued_months_t") + column("standing_t").fill_null(0))
     first_new = pl.max_horizontal(january, "first", column("issued_through") + 1)
     last_new = pl.min_horizontal(january + 11, "last")
     change = column("issued_months_t") - column("locked_t")
@@ -123,8 +130,11 @@ def _balances(
         new_t=pl.when(first_new <= last_new).then(column("ER") - column("issued_months_t")).otherwise(0.0),
         correction_t=pl.when(change.abs() > LEAST_CORRECTION_T).then(change).otherwise(0.0),
     )
+    # A fall first uses up what its vintage has forgone, since those tonnes were never credited.
+    regained = pl.min_horizontal(-column("correction_t"), "forgone_t").clip(lower_bound=0)
+    table = table.with_columns(forgone_used_t=pl.when(column("rules") > 1).then(regained).otherwise(0.0))
     # What is forgone comes off before rounding, so that no fraction of an unapproved rise ever earns a credit.
-    with_rises = column("ER") - column("forgone_t")
+    with_rises = column("ER") - column("forgone_t") + column("forgone_used_t")
     table = table.with_columns(
         owed=whole_tonnes(with_rises - column("correction_t").clip(lower_bound=0)) - column("issued"),
         owed_if_approved=whole_tonnes(with_rises) - column("issued"),
@@ -149,7 +159,7 @@ def _lines(vintages: pl.DataFrame) -> pl.DataFrame:
     """A `period` line for new months or credits, and a `correction` line where issued months have changed."""
     earns = pl.col("credits", "credits_if_approved")
     periods = vintages.filter(pl.col("from").is_not_null() | pl.any_horizontal(earns > 0)).select(
-        *_KEY,
+        *KEY,
         pl.lit("period").alias("line"),
         "from",
         "to",
@@ -159,7 +169,7 @@ def _lines(vintages: pl.DataFrame) -> pl.DataFrame:
         "held_back",
     )
     corrections = vintages.filter(pl.col("correction_t") != 0).select(
-        *_KEY,
+        *KEY,
         pl.lit("correction").alias("line"),
         pl.max_horizontal(pl.col("vintage") * 12, "first").alias("from"),
         pl.min_horizontal(pl.col("vintage") * 12 + 11, "issued_through").alias("to"),
@@ -167,6 +177,8 @@ def _lines(vintages: pl.DataFrame) -> pl.DataFrame:
         pl.lit(0, pl.Int64).alias("credits"),  # a correction's tonnes are credited on the period's line
         pl.lit(0, pl.Int64).alias("credits_if_approved"),
         "held_back",
+        "forgone_used_t",
+        "cause",
     )
     return pl.concat([periods, corrections], how="diagonal").sort("vintage", "line")
 
@@ -174,11 +186,12 @@ def _lines(vintages: pl.DataFrame) -> pl.DataFrame:
 def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
     column = pl.col
     estimated = column("from").is_not_null() & column("estimate_t").is_not_null()
+    fall = column("correction_t") + column("forgone_used_t")
     sums = vintages.group_by("cpa").agg(
         column("from").min(),
         column("to").max(),
         column("new_t").sum().alias("ER"),
-        fall_t=column("correction_t").clip(upper_bound=0).sum(),
+        fall_t=fall.filter(fall < -LEAST_CORRECTION_T).sum(),
         rise_t=column("correction_t").clip(lower_bound=0).sum(),
         credits=column("credits").sum(),
         credits_if_approved=column("credits_if_approved").sum(),
@@ -187,7 +200,11 @@ def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
         actual_t=pl.when(estimated.any()).then(column("ER").filter(estimated).sum()),
         estimate_t=pl.when(estimated.any()).then(column("estimate_t").filter(estimated).sum()),
     )
-    settles = column("from").is_not_null() | (column("fall_t") < 0) | (column("rise_t") > 0) | (column("credits") > 0)
+    causes = pl.format("{}: {}", "vintage", "cause").filter(column("correction_t") != 0).str.join("; ")
+    changes = vintages.group_by("cpa").agg(
+        corrects=(column("correction_t") != 0).any(), causes=causes.replace("", None)
+    )
+    settles = column("from").is_not_null() | column("corrects") | (column("credits") > 0)
     status = (
         pl.when(column("errors").is_not_null())
         .then(pl.lit("error"))
@@ -197,7 +214,7 @@ def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit("computed"))
         .otherwise(pl.lit("nothing_new"))
     )
-    return cpas.join(sums, "cpa", how="left", maintain_order="left").select(
+    return cpas.join(sums.join(changes, "cpa"), "cpa", how="left", maintain_order="left").select(
         "cpa",
         "name",
         "type",
@@ -206,5 +223,5 @@ def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
         *sums.columns[1:],
         above_estimate=(column("actual_t") > column("estimate_t") + LEAST_CORRECTION_T).fill_null(False),
         gap_months=column("gap_months").fill_null(0),
-        message=pl.coalesce("errors", "gaps", pl.when(column("fall_t") < 0).then("issued_gaps")),
+        message=pl.coalesce("errors", "gaps", pl.when(column("fall_t") < 0).then("issued_gaps"), "causes"),
     )

@@ -15,6 +15,7 @@ from pydantic_core import to_json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from cpa_types.rules import CURRENT_RULES
 from poa.calculation.notes import notes_of
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.criteria.recurring import missing_statements
@@ -27,7 +28,7 @@ from poa.readings.current import current
 from poa.readings.frame import without_empty_columns, without_empty_rows
 from poa.runs.archived.account import Account
 from poa.runs.archived.run import ListedFile, Shard
-from poa.runs.balances import opening_balances, positions
+from poa.runs.balances import older_rules, opening_balances, positions, prior_issuances
 from poa.runs.request import RunRequest
 from poa.runs.settling import OPENING, settle
 from poa.runs.summary import summarise_shard
@@ -95,7 +96,7 @@ def compute_shard(store: Store, task: Task) -> Json:
         written |= {name: pool.submit(put, f"{name}.json", to_json(each)) for name, each in documents.items()}
     files = {name: each.result() for name, each in written.items()}
     methodologies = sorted({account.methodology for account in inputs.accounts})
-    shard = Shard(number=number, methodologies=methodologies, software=software(), files=files)
+    shard = Shard(number=number, methodologies=methodologies, software=software(), files=files, rules=CURRENT_RULES)
     return {"shard": shard.model_dump(), "summary": summarise_shard(tables["cpas"], tables["due"]).model_dump()}
 
 
@@ -103,6 +104,7 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
     resolver = Resolver(session, run.programme)
     issuing = request.kind == "issuance"
     settled = positions(session, cpa_ids) if issuing else {}
+    priors, rules = prior_issuances(session, settled), older_rules(session, run.programme_id, settled)
     asked = request.through_month
     accounts, candidates = [], {}
     cpas: Any = session.execute(select(*_CPA_COLUMNS).where(among(Cpa.id, cpa_ids)).order_by(Cpa.id))
@@ -121,6 +123,7 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
             site = with_parameters(candidate.site, request.parameters)
         except Refused as refused:
             faults = [str(replace(problem, cpa=None)) for problem in refused.problems]
+        prior_through, prior_t = priors.get(cpa.id, (None, ()))
         of_type = resolver.version_of(cpa)
         accounts.append(
             Account(
@@ -138,6 +141,9 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
                 site=site,
                 faults=tuple(faults),
                 denials=candidates[cpa.code].cpa.denials if site else (),
+                issued_rules=rules.get(cpa.id),
+                prior_through=prior_through,
+                prior_t=prior_t,
             )
         )
     opening = pl.DataFrame(opening_balances(session, cpa_ids) if issuing else [], OPENING, orient="row")

@@ -27,6 +27,11 @@ class Summary(View):
     credits: int
     totals: list[Total]
     warnings: list[str] = []
+    rules: int = Field(1, description="The version of the rules that computed it.")
+
+    @property
+    def settles_nothing(self) -> bool:
+        return not self.cpas.get("computed")
 
 
 def summarise_shard(cpas: pl.DataFrame, due: pl.DataFrame) -> Summary:

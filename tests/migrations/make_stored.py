@@ -1,4 +1,4 @@
-"""Keeps a sample of what this release stores: python -m tests.migrations.make_stored NAME
+"""Keeps a sample of what this release stores: python -m tests.migrations.make_stored NAME [daily]
 
 Make one whenever a stored format changes. Never make an old one again, since users have data like it.
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from poa.settings import Settings
 from poa.store import open_store
-from tests.support.service import Service, months_from, readings
+from tests.support.service import Service, eligible_cpa, months_from, readings
 
 STORED = Path(__file__).with_name("stored")
 P = "/programmes/p"
@@ -36,7 +36,49 @@ def fill(service):
     manager.post(f"/runs/{run_id}/issuance")
 
 
-def make(name):
+def daily_log(month, days):
+    """An engine whose cells are blank while it stands, a silent power meter, and an analyser that logs zeros."""
+    header = "cpa,date,flow_m3,cod_mg_l,temperature_c,biogas_m3,methane_pct,biogas_used_m3,electricity_generated_mwh"
+    rows = [f"{header},electricity_used_mwh"]
+    for day in range(1, days + 1):
+        engine, methane, power = "14400,28" if day > 6 else ",", 60 if day % 10 else 0, 1 if day % 7 else ""
+        rows.append(f"mill,{month}-{day:02},2400,15000,31,14400,{methane},{engine},{power}")
+    return "\n".join(rows)
+
+
+def fill_daily(service):
+    """Readings that versions 1 and 2 of the rules count differently: an issued run, and one that is only verified."""
+    manager = service.set_up("steady").manager
+    lagoon = {"scenario": 1, "depth_m": 4, "residence_days": 400, "cod_in_t": 5000, "cod_out_t": 500}
+    digester = {"treatment": "digester", "biogas_uses": ["electricity"], "residual": "lagoon"}
+    others = {"digestate_storage": "liquid_default", "digester_type": "covered_lagoon", "effluent_depth_m": 0.5}
+    energy = {"baseline_basis": "historical", "grid_ef_t_mwh": 0.5, "electricity_baseline": "E2"}
+    composting = {"facility": "higher_use", "usual_waste_t": 6000, "climate": "tropical_wet"}
+    hauls = {"disposal_site": "managed", "transport_km": 0, "compost_transport_km": 0, "grid_ef_t_mwh": 0.5}
+    for number, (code, methodology, parameters) in enumerate(
+        [("mill", "acm0014-v05", lagoon | digester | others | energy), ("yard", "ams-iii-f-v04", composting | hauls)], 1
+    ):
+        manager.post(f"{P}/cpa-types", {"code": code, "methodology": methodology, "parameters": parameters})
+        manager.post(
+            f"{P}/cpas", eligible_cpa(code, number, type=code, statements={}, estimate_t=30_000, implementer=code)
+        )
+        for criterion in manager.get(f"{P}/cpas/{code}/eligibility?included_on=2015-01-01")["criteria"]:
+            if criterion["status"] == "open":
+                manager.post(
+                    f"{P}/cpas/{code}/statements", {"criterion": criterion["criterion"], "evidence": "On file"}
+                )
+    assert manager.post(f"{P}/inclusions", {"included_on": "2015-01-01"})["included"] == ["mill", "yard"]
+    for month, days in (("2015-01", 31), ("2015-02", 28)):
+        manager.upload(readings(steady={month: 100}))
+        manager.upload(daily_log(month, days))
+        manager.upload(f"cpa,month,waste_t,compost_t,electricity_used_mwh\nyard,{month},2000,600,2")
+        samples = (f"yard,{month}-{day},{shares}" for day, shares in ((10, "50,30"), (11, "50,"), (12, "50,")))
+        manager.upload("\n".join(["cpa,date,waste_pct.food,waste_pct.garden", *samples]))
+    service.issue("2015-01")
+    service.verified("2015-02")
+
+
+def make(name, fill=fill):
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
         with closing(open_store(Settings().within(home))) as store:
@@ -51,4 +93,4 @@ def make(name):
 
 
 if __name__ == "__main__":
-    make(sys.argv[1])
+    make(sys.argv[1], fill_daily if sys.argv[2:] == ["daily"] else fill)

@@ -1,28 +1,18 @@
 """What any release has stored must open in this one. make_stored.py says what the samples hold."""
 
 import json
-import sqlite3
-import zipfile
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from poa.store import open_store
-from tests.migrations.make_stored import STORED, P
-from tests.support.service import Service, readings
+from tests.migrations.make_stored import P
+from tests.migrations.samples import opened
+from tests.support.service import readings
 
 
 @pytest.fixture(params=["0.1.0"])
 def site(request, tmp_path):
-    home = tmp_path / "home"
-    with zipfile.ZipFile(STORED / f"{request.param}.zip") as sample:
-        sample.extractall(home)
-    with closing(sqlite3.connect(home / "poa.sqlite")) as connection:
-        connection.executescript((home / "poa.sql").read_text(encoding="utf-8"))
-    with closing(open_store()) as store:
-        service = Service(store)
-        service.manager, service.verifier = (service.client(role, programmes=["p"]) for role in ("manager", "verifier"))
+    with opened(request.param, tmp_path / "home") as service:
         yield service
 
 

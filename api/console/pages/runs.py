@@ -8,7 +8,7 @@ from api.console.pages.outcomes import REASONS
 from api.console.routing import PROGRAMME, RUN, action, asked, codes_in, go, page, typed
 from api.context import services
 from poa.access.policy import Caller, Right
-from poa.issuance.issuing import IssueRequest, issue_run
+from poa.issuance.issuing import IssueRequest, issuable, issue_run
 from poa.issuance.review import Verification, list_reasons, verify_run
 from poa.issuance.staleness import list_stale
 from poa.months import month_of, month_text, today
@@ -47,11 +47,14 @@ def _unreasoned(given: dict[str, int]) -> dict[str, int]:
 @page(RUN, Right.READ)
 def run(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     can_be_issued = g.run.kind == "issuance" and g.run.status in ("computed", "verified")
+    settles_nothing = can_be_issued and g.run.summary.settles_nothing
+    can_be_issued = can_be_issued and not settles_nothing
     return render_template(
         "runs/run.html",
         run=g.run,
         working=g.run.status in ("queued", "running"),
         can_be_issued=can_be_issued,
+        settles_nothing=settles_nothing,
         awaits_verifier=can_be_issued and g.run.status == "computed",
         unreasoned=can_be_issued and _unreasoned(_reasons_given(store, who, run_id)),
     )
@@ -81,10 +84,8 @@ def issue_form(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     if g.run.status != "verified":
         return run(store, who, run_id)
     found, given = list_stale(store, who, run_id, Paging(limit=10)), _reasons_given(store, who, run_id)
-    fresh = g.run.summary.cpas["computed"] - found.total
-    return render_template(
-        "runs/issue.html", run=g.run, stale=found, fresh=fresh, approved=given["rise"], unreasoned=_unreasoned(given)
-    )
+    total = issuable(store, who, run_id)
+    return render_template("runs/issue.html", run=g.run, stale=found, total=total, unreasoned=_unreasoned(given))
 
 
 @action(f"{RUN}/issuance", Right.MANAGE, issue_form)

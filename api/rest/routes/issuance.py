@@ -53,6 +53,12 @@ def list_excess_reasons(store: Store, who: Caller, run_id: str, query: Paging) -
     return review.list_reasons(store, who, run_id, "above_estimate", query)
 
 
+@route("GET", f"{RUN}/issuable", Right.READ)
+def get_issuable(store: Store, who: Caller, run_id: str) -> issuing.Issuable:
+    """Work out the exact total that issuing this run would enter now."""
+    return issuing.issuable(store, who, run_id)
+
+
 @route("POST", f"{RUN}/issuance", Right.MANAGE, 201)
 def issue_run(store: Store, who: Caller, run_id: str, body: issuing.IssueRequest) -> IssuanceView:
     """Issue a verified run.

@@ -105,6 +105,12 @@ def get_notes(store: Store, who: Caller, run_id: str, query: NoteQuery) -> Respo
     return _table(store, who, run_id, "notes", query, "kind")
 
 
+@route("GET", f"{RUN}/losses", Right.READ, answer=Rows, gives=(CSV,))
+def get_losses(store: Store, who: Caller, run_id: str, query: TableQuery) -> Response:
+    """Read `lost_to_monitoring` by CPA, month, reading and cause."""
+    return _table(store, who, run_id, "losses", query)
+
+
 @route("GET", f"{RUN}/manifest", Right.READ, gives=("application/octet-stream",))
 def get_manifest(store: Store, who: Caller, run_id: str) -> Response:
     """Download a run's manifest, byte for byte."""

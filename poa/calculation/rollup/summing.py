@@ -11,6 +11,7 @@ from cpa_types.engine.details import (
     BLANKS,
     DAYS,
     HOURS,
+    OMITTED,
     PEAK,
     SAMPLES,
     SILENT,
@@ -101,7 +102,7 @@ def _level(
     if reading.sampled:
         plain = np.nan_to_num(quotient(tally.total, samples))
         squares = finer.squares(values, plain) + (samples - tally.rows) * plain**2
-        details = {SAMPLES: samples, SPREAD: np.sqrt(quotient(squares, samples - 1))}
+        details = {SAMPLES: samples, OMITTED: samples - tally.rows, SPREAD: np.sqrt(quotient(squares, samples - 1))}
 
     def plain_mean(of: Grid) -> Grid:
         found = tally if of is values else finer.tally(of)

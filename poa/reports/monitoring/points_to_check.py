@@ -11,7 +11,7 @@ from poa.reports.charts import bar_chart
 from poa.reports.monitoring.survey import Survey
 from poa.reports.monitoring.tables import Column, Table, code, months, percent, signed, summed, table, whole
 from poa.reports.run_facts import RunFacts
-from poa.runs.settling import LEAST_CORRECTION_T
+from poa.runs.issued_months import LEAST_CORRECTION_T
 
 _CPA = Column("CPA", "cpa", code)
 _DIFFERENCE = pl.col("actual_t") - pl.col("estimate_t")
@@ -99,8 +99,11 @@ class Exceptions:
     def corrections(self) -> Table:
         lines = self.facts.lines.filter(pl.col("correction_t") != 0)
         stale = set(self.facts.cpas.drop_nulls("left_out")["cpa"])
-        rows = lines.select("cpa", "status", "correction_t").iter_rows()
-        fates = [self._fate(cpa, status, cpa in stale, change) for cpa, status, change in rows]
+        rows = lines.select("cpa", "status", "correction_t", "forgone_used_t", "cause").iter_rows()
+        fates = [
+            self._fate(cpa, status, cpa in stale, change, used) + (f"; {cause}" if cause else "")
+            for cpa, status, change, used, cause in rows
+        ]
         return table(
             "corrections",
             lines.with_columns(fate=pl.Series(fates, dtype=pl.String)).sort(-pl.col("correction_t").abs(), "cpa"),
@@ -114,11 +117,16 @@ class Exceptions:
             ],
         )
 
-    def _fate(self, cpa: str, status: str, is_stale: bool, change: float) -> str:
+    def _fate(self, cpa: str, status: str, is_stale: bool, change: float, forgone_used: float) -> str:
         if status == "held_back":
             return "not settled: the CPA is held back"
         if is_stale:
             return "not settled: the CPA is stale"
+        if forgone_used:
+            rest = ", and the rest is made good from the CPA's new credits" * (
+                change + forgone_used < -LEAST_CORRECTION_T
+            )
+            return f"a fall, which uses up {forgone_used:,.2f} t that were forgone{rest}"
         if change < 0:
             return "a fall, made good from the CPA's new credits"
         if approval := self.facts.approvals.get(cpa):

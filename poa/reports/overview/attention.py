@@ -14,6 +14,7 @@ from poa.issuance.chain import last_issuance
 from poa.months import month_of, month_text, today
 from poa.programmes.resolver import Resolver
 from poa.runs.archived.run import ArchivedRun
+from poa.runs.summary import Summary
 from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.runs import Run
 from poa.storage.tables.uploads import UploadCpa, Withdrawal
@@ -89,6 +90,7 @@ def _waiting(session: Session, programme: Programme, runs: list[Run]) -> list[It
         Item(run.id, f"through {run.request['through']}, {steps[run.status]}")
         for run in runs
         if run.kind == "issuance" and run.status in steps and not (last and last.issued_at >= run.created_at)
+        if not Summary.model_validate(run.summary).settles_nothing
     ]
 
 

@@ -29,11 +29,17 @@ class Account:
     """Why it has no `site`."""
     denials: tuple[str, ...] = ()
     """The criterion of each statement that says it does not hold."""
+    issued_rules: int | None = None
+    """The version of the rules under which it was last settled, if that is not the current one."""
+    prior_through: int | None = None
+    prior_t: tuple[tuple[int, float], ...] = ()
+    """The last month of its prior issuance, and the tonnes of each vintage in that."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Account":
         site = data["site"] and Site.from_json(data["site"])
-        return cls(**{**data, "site": site, "faults": tuple(data["faults"]), "denials": tuple(data["denials"])})
+        lists = {name: tuple(data[name]) for name in ("faults", "denials")}
+        return cls(**{**data, **lists, "site": site, "prior_t": tuple(map(tuple, data.get("prior_t", ())))})
 
 
 def up_to(site: Site, month: int | None) -> Site:

@@ -13,7 +13,7 @@ from poa.storage.archive import open_archive
 from poa.storage.archive.base import sha256
 
 TOLERANCE = 1e-9
-_WORDING = ("message",)  # may improve without any figure changing
+_WORDING = ("message", "cause")  # may improve without any figure changing
 
 
 class EngineChanged(PoaError):
@@ -28,7 +28,7 @@ def replay(place: str) -> ArchivedRun:
     if damage := run.damage():
         raise Damaged(damage)
     summary = add_up(map(summarise_shard, run.tables("cpas"), run.tables("due")))
-    if summary != run.manifest.summary.model_copy(update={"warnings": []}):
+    if summary != run.manifest.summary.model_copy(update={"warnings": [], "rules": summary.rules}):
         raise Damaged("the manifest's totals are not those of its files")
     for shard in run.manifest.shards:
         if differences := list(_differences(run, shard)):
@@ -47,7 +47,7 @@ def _differences(run: ArchivedRun, shard: Shard) -> Iterator[Problem]:
         yield Problem(f"shard {shard.number} can no longer be computed: {type(error).__name__}: {error}")
         return
     for name in RESULT_TABLES:
-        if name != "notes":
+        if name != "notes" and name in shard.files:  # an older run lacks the tables that came later
             yield from _table_differences(shard.files[name].path, run.table(shard, name), again[name])
 
 

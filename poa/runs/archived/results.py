@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from poa.access.policy import Caller, Right, find_run
+from poa.calculation.losses import LOSSES
 from poa.calculation.tables import for_display
 from poa.runs.archived.run import ArchivedRun, Shard
 from poa.storage.paging import Page, Paging, page_of
@@ -38,6 +39,8 @@ class RunTable:
         return [self.run.shard_of(self.cpa)[0]] if self.cpa else self.run.manifest.shards
 
     def _read(self, shard: Shard) -> pl.DataFrame:
+        if self.name == "losses" and self.name not in shard.files:  # the first rules had no bounds
+            return LOSSES.to_frame()
         table = pl.concat([self.run.table(shard, name) for name in self._files])
         if self.cpa:
             table = table.filter(pl.col("cpa").str.to_lowercase() == self.cpa.lower())
@@ -56,7 +59,7 @@ class RunTable:
     def check(self) -> None:
         """Finds damage before a stream begins, when it can still be an error and not a short file."""
         for shard in self._shards():
-            for name in self._files:
+            for name in shard.files.keys() & self._files:
                 self.run.archive.get(self.run.stored(shard, name))
 
     def page(self, paging: Paging) -> Page[dict[str, Any]]:
@@ -65,7 +68,7 @@ class RunTable:
         total = 0
         for shard in self._shards():
             skip, wanted = max(0, paging.offset - total), paging.limit - len(items)
-            rows = shard.files[self.name].rows or 0
+            rows = (file.rows or 0) if (file := shard.files.get(self.name)) else 0
             if not whole or (wanted and skip < rows):  # the manifest's count spares opening the others
                 table = self._read(shard)
                 rows = table.height

@@ -33,6 +33,8 @@ class Shard(BaseModel):
     number: int
     methodologies: list[str]
     software: dict[str, str]
+    rules: int = 1
+    """The version of the rules that computed it."""
     files: dict[str, ListedFile]
     """Inputs: parameters, defaults, readings, sources, opening, estimates, statements. Results: see RESULT_TABLES."""
 
@@ -78,7 +80,9 @@ class ArchivedRun:
 
     @property
     def terms(self) -> list[str]:
-        return terms_of({name for shard in self.manifest.shards for name in shard.methodologies})
+        shards = self.manifest.shards
+        newest = max((shard.rules for shard in shards), default=self.manifest.summary.rules)
+        return terms_of({name for shard in shards for name in shard.methodologies}, newest)
 
     def stored(self, shard: Shard, name: str) -> Stored:
         if not (file := shard.files.get(name)):

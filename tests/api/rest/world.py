@@ -5,6 +5,7 @@ import re
 from tests.support.service import PLAIN_TYPE, PROGRAMME, eligible_cpa, readings
 
 PREFIX = "/api/v1"
+METER = {"code": "FT-1", "readings": ["flow_m3"]}
 _PARAMETER = re.compile(r"<(?:\w+:)?(\w+)>")
 
 
@@ -35,7 +36,9 @@ def furnish(service, code, site, cpas=2):
     codes = [f"{code}-{n}" for n in range(cpas)]
     admin.post("/programmes", PROGRAMME | {"code": code})
     admin.post(f"{at}/cpa-types", PLAIN_TYPE | {"code": f"{code}-type"})
-    admin.post(f"{at}/cpas", [eligible_cpa(c, site + n, type=f"{code}-type") for n, c in enumerate(codes)])
+    admin.post(
+        f"{at}/cpas", [eligible_cpa(c, site + n, type=f"{code}-type", meters=[METER]) for n, c in enumerate(codes)]
+    )
     inclusion = admin.post(f"{at}/inclusions", {"included_on": "2015-01-01"})
     uploads = [admin.upload(readings(**{cpa: {"2015-01": 10.5}}), code) for cpa in codes]
     run = admin.run("2015-01", "issuance", code)
@@ -49,6 +52,7 @@ def furnish(service, code, site, cpas=2):
         "inclusion_id": inclusion["id"],
         "upload_id": uploads[0]["id"],
         "position": 0,
+        "meter": METER["code"],
         "run_id": run["id"],
         "pack_id": pack["id"],
         "schedule_id": admin.post(f"{at}/schedules", {"cron": "0 3 5 * *"})["id"],

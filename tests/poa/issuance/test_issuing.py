@@ -311,13 +311,14 @@ def test_an_excluded_cpa_earns_nothing_through_a_prior_issuance(service):
 
 
 def test_a_fall_for_want_of_readings_says_so(service):
-    service.set_up("a").manager.upload(readings(a={"2015-03": 100}))
-    prior = {"cpa": "a", "through": "2015-02", "vintages": [{"vintage": 2015, "credits": 200}]}
-    service.manager.post("/programmes/p/prior-issuances", {"cpas": [prior], "reason": "Extract"})
+    first = service.set_up("a").manager.upload(readings(a={"2015-01": 100, "2015-02": 100}))
+    service.issue("2015-02")
+    service.manager.post(f"/programmes/p/uploads/{first['id']}/withdrawal", {"reason": "Another site's file"})
+    service.manager.upload(readings(a={"2015-03": 100}))
 
     run = service.manager.run("2015-03", "issuance")
 
-    assert "1 of the CPAs have a fall" in run["summary"]["warnings"][0]
+    assert "corrections lower the issued reductions of a by 200.00 t" in run["summary"]["warnings"][0]
     [outcome] = service.manager.items(f"/runs/{run['id']}/cpas")
     assert (outcome["status"], outcome["message"]) == ("computed", "issued months lack readings: 2015-01 to 2015-02")
 
