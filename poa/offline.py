@@ -16,8 +16,9 @@ from poa.calculation.trace import Trace, trace_site
 from poa.eligibility.criteria.applicability import failed_conditions
 from poa.errors import MAX_LISTED, Problem, Refused
 from poa.files.file_map import parse_map
-from poa.months import parse_month, today
+from poa.months import month_of, month_text, parse_month, today
 from poa.portfolio.file import Portfolio, read_bytes, read_portfolio, resolve_cpas
+from poa.readings.frame import month_number
 from poa.readings.intake import Intake, SourceFile, read_upload
 
 
@@ -26,9 +27,17 @@ class Inputs:
     portfolio: Portfolio
     intake: Intake
 
+    def last_month(self, asked: int | None) -> int | None:
+        """No later than the last that has readings or has ended, since a month to come is no gap."""
+        ended = month_of(today()) - 1
+        if asked is None or asked <= ended:
+            return asked
+        sent = self.intake.readings.select(month_number(pl.col("time").max())).item()
+        return min(asked, max(ended, int(sent or 0)))
+
     def trace(self, cpa: str, through: int | None = None) -> Trace:
         site, files = self.portfolio.site(cpa), self.intake.files
-        return trace_site(site, self.intake.readings, lambda _upload, file: files[file].name, through)
+        return trace_site(site, self.intake.readings, lambda _upload, file: files[file].name, self.last_month(through))
 
 
 def load_inputs(portfolio_file: Path, readings_files: Sequence[Path], map_file: Path | None = None) -> Inputs:
@@ -80,8 +89,9 @@ def calculate_files(
     """What `poa calc` does. `through` is YYYY-MM. Raises Refused if a file as a whole cannot be used."""
     if by not in EVERY_TABLE:
         raise Refused(Problem(f"must be one of: {', '.join(EVERY_TABLE)}", field="by"))
-    last_month = parse_month(through) if through else None
+    asked = parse_month(through) if through else None
     inputs = load_inputs(Path(portfolio), [Path(path) for path in readings], Path(map_file) if map_file else None)
+    last_month = inputs.last_month(asked)
     results = calculate(inputs.portfolio.sites, inputs.intake.readings, last_month, by=[by])
     is_error = pl.col("kind") == ERROR
     errors, unlisted = summarise(results.notes.filter(is_error), MAX_LISTED)
@@ -91,4 +101,7 @@ def calculate_files(
         "results": Listed(*summarise(results.notes.filter(~is_error), MAX_LISTED)),
         "losses": Listed(*summarise_losses(results.losses, MAX_LISTED)),
     }
+    if last_month and last_month != asked:
+        stop = f"the results stop at {month_text(last_month)}, the last month that has readings or has ended"
+        warnings["results"].problems.insert(0, Problem(stop))
     return Calculation(for_display(results.tables[by]), warnings, Listed(inputs.portfolio.faults + errors, unlisted))

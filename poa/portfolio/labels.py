@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from cpa_types.engine.conditions import spell
 from cpa_types.engine.parameter import Choice, Parameter
 from cpa_types.engine.reading import Reading
+from cpa_types.labels import LABELS
 
 _LONGEST = 60
 _FIELDS = {
@@ -52,7 +53,9 @@ def field_label(name: str) -> str:
 
 
 def short_label(of: Parameter | Reading) -> str:
-    """The start of its meaning, unless that only explains its options."""
+    """Unless it has a label of its own, the start of its meaning; or its name, if that only explains its options."""
+    if of.key in LABELS:
+        return LABELS[of.key]
     head = re.split(r"[;:]", of.meaning)[0]
     if isinstance(of, Choice) and head in map(spell, of.options):
         return words(of.name)
@@ -76,7 +79,10 @@ def _glosses(of: Parameter | Reading | None) -> dict[str, str]:
 
 def explanation(of: Parameter | Reading) -> str:
     """What its meaning says beyond its label."""
-    return "" if of.meaning == short_label(of) else f"{of.meaning}."
+    if of.meaning == short_label(of) or (isinstance(of, Choice) and 0 < len(_glosses(of)) == len(of.options)):
+        return ""
+    rest = of.meaning.removeprefix(f"{short_label(of)}; ")
+    return f"{words(rest[0])}{rest[1:]}." if rest != of.meaning and "_" not in rest.split()[0] else f"{of.meaning}."
 
 
 def option_label(option: Hashable, of: Choice | None = None) -> str:

@@ -26,6 +26,11 @@ class CpaTypeView(CpaTypeSpec):
     version: int
     created_at: datetime
     criteria_lapse_on: date | None = Field(description="From then, cost and revenue criteria block inclusions.")
+
+
+class CpaTypeDetail(CpaTypeView):
+    """Lists leave this out, since it means working through each type's equations."""
+
     cpas_must_give: Requirements
 
 
@@ -40,8 +45,11 @@ def _view(row: CpaTypeVersion) -> CpaTypeView:
         version=row.version,
         created_at=row.created_at,
         criteria_lapse_on=lapses_on(cpa_type),
-        cpas_must_give=requirements_of(cpa_type),
     )
+
+
+def _detail(row: CpaTypeVersion) -> CpaTypeDetail:
+    return CpaTypeDetail(**dict(_view(row)), cpas_must_give=requirements_of(checked(row)))
 
 
 def _versions(programme: Programme, code: str) -> Select[CpaTypeVersion]:
@@ -71,16 +79,16 @@ def add_type(session: Session, who: Caller, programme: Programme, spec: CpaTypeS
     return row
 
 
-def create_type(store: Store, who: Caller, programme_code: str, spec: CpaTypeSpec) -> CpaTypeView:
+def create_type(store: Store, who: Caller, programme_code: str, spec: CpaTypeSpec) -> CpaTypeDetail:
     with store.database.write() as session:
-        return _view(
+        return _detail(
             add_type(session, who, find_programme(session, who, programme_code, Right.MANAGE, lock=True), spec)
         )
 
 
 def update_type(
     store: Store, who: Caller, programme_code: str, code: str, patch: Json, version: int | None
-) -> CpaTypeView:
+) -> CpaTypeDetail:
     with store.database.write() as session:
         programme = find_programme(session, who, programme_code, Right.MANAGE, lock=True)
         row = find_type(session, programme, code)
@@ -90,12 +98,12 @@ def update_type(
             keep_fixed(changed, {"code"}, "cannot change")
             row = _add_version(session, programme, spec, row.version + 1)
             record(session, who, programme, "cpa_type.changed", spec.code, {**changed, "version": row.version})
-        return _view(row)
+        return _detail(row)
 
 
-def get_type(store: Store, who: Caller, programme_code: str, code: str) -> CpaTypeView:
+def get_type(store: Store, who: Caller, programme_code: str, code: str) -> CpaTypeDetail:
     with store.database.read() as session:
-        return _view(find_type(session, find_programme(session, who, programme_code, Right.READ_OWN), code))
+        return _detail(find_type(session, find_programme(session, who, programme_code, Right.READ_OWN), code))
 
 
 def list_types(store: Store, who: Caller, programme_code: str, paging: Paging) -> Page[CpaTypeView]:

@@ -13,6 +13,7 @@ from poa.portfolio.specs import ProgrammeSpec
 from poa.programmes.programmes import keep_until
 from poa.runs.archived.run import MANIFEST, ArchivedRun, Manifest, Shard
 from poa.runs.overrides import what_if_warnings
+from poa.runs.preview_end import end_warnings
 from poa.runs.request import RunRequest
 from poa.runs.summary import Summary, add_up
 from poa.storage.archive.base import json_bytes
@@ -57,7 +58,8 @@ def write_manifest(store: Store, task: Task) -> Json:
         shards=shards,
     )
     archived = ArchivedRun(store.archive, f"{run.folder}/", manifest, "")
-    manifest.summary.warnings = [*_warnings(manifest, programme), *_falls(archived), *what_if_warnings(archived)]
+    warnings = [*_warnings(manifest, programme), *_falls(archived), *what_if_warnings(archived)]
+    manifest.summary.warnings = end_warnings(run, manifest.request) + warnings
     stored = store.archive.put(
         f"{run.folder}/{MANIFEST}", json_bytes(manifest.model_dump(mode="json"), indent=1), until
     )

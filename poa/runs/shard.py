@@ -29,6 +29,7 @@ from poa.readings.frame import without_empty_columns, without_empty_rows
 from poa.runs.archived.account import Account
 from poa.runs.archived.run import ListedFile, Shard
 from poa.runs.balances import older_rules, opening_balances, positions, prior_issuances
+from poa.runs.preview_end import months_through
 from poa.runs.request import RunRequest
 from poa.runs.settling import OPENING, settle
 from poa.runs.summary import summarise_shard
@@ -105,12 +106,12 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
     issuing = request.kind == "issuance"
     settled = positions(session, cpa_ids) if issuing else {}
     priors, rules = prior_issuances(session, settled), older_rules(session, run.programme_id, settled)
-    asked = request.through_month
+    asked_of = months_through(session, run, request, cpa_ids)
     accounts, candidates = [], {}
     cpas: Any = session.execute(select(*_CPA_COLUMNS).where(among(Cpa.id, cpa_ids)).order_by(Cpa.id))
     for cpa in cpas:
         position, issued_through = settled.get(cpa.id, (0, None))
-        through = asked
+        through = asked = asked_of[cpa.id]
         if issuing and cpa.state == "excluded":  # corrections only
             if not issued_through:
                 continue  # it was excluded after the run was queued

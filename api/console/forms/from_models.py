@@ -90,6 +90,8 @@ def _fields(schema: Schema, state: object, under: str, only: Iterable[str] | Non
             own, f"{under}.{key}" if under else key, label, part(state, key), key in schema.get("required", ())
         )
         node.key, node.hint = key, " ".join(filter(None, (own.get("description", "").replace("`", ""), node.hint)))
+        if isinstance(node, Control) and node.kind == "files":  # REST's word on sums means nothing here
+            node.hint = ""
         found.append(node)
     return found
 

@@ -16,8 +16,10 @@ from poa.months import today
 from poa.programmes.blank_files import cpa_template, type_template
 from poa.programmes.cpa_types import CpaTypeView, list_types
 from poa.programmes.cpas import CpaQuery, CpaView, get_cpa, list_cpas
+from poa.programmes.evidence import names_of_files
 from poa.programmes.ex_ante import candidate_of
 from poa.programmes.inclusion import EligibilityQuery, eligibility
+from poa.programmes.meters import MeterView, list_meters
 from poa.reports.charts import series_chart
 from poa.reports.overview.counts import count_cpas
 from poa.reports.overview.monitoring import monitoring_of
@@ -33,6 +35,14 @@ _ANY = ("", "Any")
 
 def types_of(store: Store, who: Caller, code: str) -> list[CpaTypeView]:
     return list_types(store, who, code, Paging(limit=1000)).items
+
+
+def section_of_cpas() -> str:
+    return "cpas" if g.caller.may(Right.READ) else "overview"
+
+
+def meters_of(store: Store, who: Caller, code: str, cpa: str) -> list[MeterView]:
+    return list_meters(store, who, code, cpa, Paging(limit=1000)).items
 
 
 def trail_to(cpa: CpaView) -> list[tuple[str, str]]:
@@ -61,6 +71,8 @@ def cpa(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
         "cpas/cpa.html",
         cpa=found,
         parameters=parameters,
+        meters=meters_of(store, who, code, cpa),
+        file_names=names_of_files(store, who, code, found),
         has_baselines=bool(rulebook(found.methodology).baselines),
         credits=own_credits(store, who, code, [cpa]),
         monitoring=monitoring,

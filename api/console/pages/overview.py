@@ -6,6 +6,7 @@ from flask import render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
+from api.console.pages.cpas import meters_of
 from api.console.routing import PROGRAMME, asked, page
 from poa.access.policy import Caller, Right
 from poa.programmes.cpa_types import list_types
@@ -77,8 +78,9 @@ def overview(store: Store, who: Caller, code: str) -> ResponseReturnValue:
 def _own_sites(store: Store, who: Caller, code: str) -> str:
     cpas = list_cpas(store, who, code, asked(CpaQuery, _SITES_PER_PAGE))
     monitoring = {cpa.code: monitoring_of(store, who, code, cpa.code) for cpa in cpas.items}
+    meters = {cpa.code: meters_of(store, who, code, cpa.code) for cpa in cpas.items}
     credits = own_credits(store, who, code, list(monitoring))
-    return render_template("sites.html", cpas=cpas, monitoring=monitoring, credits=credits)
+    return render_template("sites.html", cpas=cpas, monitoring=monitoring, credits=credits, meters=meters)
 
 
 @page(f"{PROGRAMME}/attention/<kind>", Right.READ)

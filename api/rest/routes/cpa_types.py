@@ -7,7 +7,7 @@ from poa.access.policy import Caller, Right
 from poa.portfolio.specs import CpaTypeSpec
 from poa.programmes import cpa_types
 from poa.programmes.blank_files import list_template, type_template
-from poa.programmes.cpa_types import CpaTypeView
+from poa.programmes.cpa_types import CpaTypeDetail, CpaTypeView
 from poa.storage.paging import Page, Paging
 from poa.store import Store
 
@@ -15,7 +15,7 @@ _TYPES = "/programmes/<code>/cpa-types"
 
 
 @route("POST", _TYPES, Right.MANAGE, 201)
-def create_type(store: Store, who: Caller, code: str, body: CpaTypeSpec) -> CpaTypeView:
+def create_type(store: Store, who: Caller, code: str, body: CpaTypeSpec) -> CpaTypeDetail:
     """Add a CPA type."""
     return cpa_types.create_type(store, who, code, body)
 
@@ -27,13 +27,13 @@ def list_types(store: Store, who: Caller, code: str, query: Paging) -> Page[CpaT
 
 
 @route("GET", f"{_TYPES}/<cpa_type>", Right.READ_OWN)
-def get_type(store: Store, who: Caller, code: str, cpa_type: str) -> CpaTypeView:
+def get_type(store: Store, who: Caller, code: str, cpa_type: str) -> CpaTypeDetail:
     """Read a CPA type's latest version."""
     return cpa_types.get_type(store, who, code, cpa_type)
 
 
 @route("PATCH", f"{_TYPES}/<cpa_type>", Right.MANAGE, takes=PATCH)
-def update_type(store: Store, who: Caller, code: str, cpa_type: str) -> CpaTypeView:
+def update_type(store: Store, who: Caller, code: str, cpa_type: str) -> CpaTypeDetail:
     """Make a new version of a CPA type.
 
     Included CPAs keep the version that they were included under.

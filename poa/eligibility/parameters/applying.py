@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from cpa_types.engine.conditions import Features, Unset
 from cpa_types.engine.methodology import Methodology
@@ -32,25 +33,26 @@ class _Watched(Features):
 
 def applying(of: Methodology, values: Values) -> list[Number | Choice]:
     """Those that are set, and those that the equations can read with these choices and any optional reading."""
-    keys = _read(of, values) | {family_of(name) for name in values} | {_READ_BY_THE_CALENDAR}
+    keys = _read(of, of.features(values)) | {family_of(name) for name in values} | {_READ_BY_THE_CALENDAR}
     return [parameter for parameter in of.parameters if parameter.key in keys - {SET_ON_THE_PROGRAMME}]
 
 
-def _read(of: Methodology, values: Values) -> set[str]:
-    plain = of.features(values)
+@lru_cache(maxsize=1024)
+def _read(of: Methodology, plain: Features) -> frozenset[str]:
     features = _Watched(plain.choices, plain.given)
     try:
         graph = graph_with(of, features, possible_readings(of, plain))
     except Unset as unset:
-        ways = alternatives(of.parameter[unset.name]).values()
-        return {unset.name} | set.intersection(*(_read(of, {**values, unset.name: value}) for value in ways))
+        chosen = (of.features({unset.name: way}) for way in alternatives(of.parameter[unset.name]).values())
+        ways = [Features({**plain.choices, unset.name: c[unset.name]}, plain.given | c.given) for c in chosen]
+        return frozenset.intersection(*(_read(of, way) for way in ways)) | {unset.name}
     names = set(features.asked)
     for node in graph.nodes.values():
         if isinstance(node, Setting):
             names |= {node.parameter, *(origin.name for origin in node.origins if isinstance(origin, Missing))}
         elif isinstance(node, Derived):
             names.add(node.name)
-    return {family_of(name) for name in names}
+    return frozenset(map(family_of, names))
 
 
 def default_of(of: Methodology, values: Values, name: str) -> Cited | None:

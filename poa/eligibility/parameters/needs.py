@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cpa_types.engine.conditions import Unset, spell
+from cpa_types.engine.conditions import Features, Unset, spell
 from cpa_types.engine.evaluation import Mask
 from cpa_types.engine.graph import Graph
 from cpa_types.engine.methodology import Methodology
@@ -15,13 +15,14 @@ from cpa_types.engine.nodes import Derived, Missing, Reported, Setting
 from cpa_types.engine.parameter import Cited
 from cpa_types.engine.primitives import WHERE, either, present
 from cpa_types.engine.reading import family_of
-from cpa_types.engine.terms import Call, Grid, Ref, Term
+from cpa_types.engine.terms import Call, Grid, Ref, Term, references
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.parameters.probing import ANY_MEMBER, Values, alternatives, graph_with, required_readings
 from poa.portfolio.labels import label
 from poa.portfolio.resolving import CpaType
 
-_graph = lru_cache(maxsize=1024)(graph_with)
+_OPEN = np.array([np.nan])
+"""Stands for a term that is settled for no CPA. Most are, so they are spared the arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,13 @@ class Need:
 
 def needs_of_type(cpa_type: CpaType, own: Values | None = None) -> list[Need]:
     """What a CPA of this type must give, beyond the `own` values that it has."""
-    return _needs(cpa_type, [{**cpa_type.parameters, **(own or {})}])[0]
+    values = frozenset({**cpa_type.parameters, **(own or {})}.items())
+    return list(_needs_of_one(cpa_type.methodology, cpa_type.plan.required_readings, values))
+
+
+@lru_cache(maxsize=1024)
+def _needs_of_one(of: Methodology, by_type: tuple[str, ...], values: frozenset[tuple[str, Hashable]]) -> list[Need]:
+    return _needs(of, by_type, [dict(values)])[0]
 
 
 def needs_of(candidates: Iterable[Candidate]) -> dict[str, list[Need]]:
@@ -47,20 +54,22 @@ def needs_of(candidates: Iterable[Candidate]) -> dict[str, list[Need]]:
         spans[candidate.cpa_type] += [(candidate.cpa.code, span.parameters) for span in candidate.site.spans]
     found: dict[str, dict[Need, None]] = {}
     for cpa_type, each in spans.items():
-        for (code, _), needs in zip(each, _needs(cpa_type, [values for _, values in each]), strict=True):
+        lacking = _needs(cpa_type.methodology, cpa_type.plan.required_readings, [values for _, values in each])
+        for (code, _), needs in zip(each, lacking, strict=True):
             if needs:
                 found.setdefault(code, {}).update(dict.fromkeys(needs))
     return {code: list(needs) for code, needs in found.items()}
 
 
-def _needs(cpa_type: CpaType, sets: Sequence[Values]) -> list[list[Need]]:
-    of, alike = cpa_type.methodology, defaultdict(list)
+def _needs(of: Methodology, by_type: tuple[str, ...], sets: Sequence[Values]) -> list[list[Need]]:
+    """`by_type` are the readings that the CPA type requires."""
+    alike = defaultdict(list)
     order = {key: place for place, key in enumerate(of.parameter)}
     for index, values in enumerate(sets):
         alike[of.features(values)].append(index)
     found: list[list[Need]] = [[] for _ in sets]
     for indexes in alike.values():
-        lacking = _lacking(of, [sets[index] for index in indexes], cpa_type.plan.required_readings, frozenset())
+        lacking = _lacking(of, [sets[index] for index in indexes], by_type, frozenset())
         for (name, only_if), which in sorted(lacking.items(), key=lambda each: (order[family_of(each[0][0])], each[0])):
             parameter = of.parameter[family_of(name)]
             need = Need(parameter.name if name.endswith(ANY_MEMBER) else name, label(parameter, name), only_if)
@@ -101,13 +110,24 @@ def _unset(of: Methodology, sets: Sequence[Values], by_type: tuple[str, ...]) ->
     ruled_out = {name for excluded in of.exclusions(features) for name in excluded.when.names}
     found = dict.fromkeys(ruled_out & of.default_choices.keys() - features.given - of.type_features.keys(), every)
     try:
-        graph = _graph(of, features, readings)
+        graph, leads = _graph(of, features, readings)
     except Unset as unset:
         return found | {unset.name: every}
-    walk = _Walk(graph, sets, readings)
+    walk = _Walk(graph, leads, sets, readings)
     for result in graph.results.values():
         walk.follow(result, every)
     return found | {name: which for name, which in walk.unset.items() if _is_named(name, {*features.given, *by_type})}
+
+
+@lru_cache(maxsize=1024)
+def _graph(of: Methodology, features: Features, readings: frozenset[str]) -> tuple[Graph, set[str]]:
+    """With the terms that rest on an unset parameter, since no other is worth following."""
+    graph, leads = graph_with(of, features, readings), set[str]()
+    for name, node in graph.nodes.items():
+        is_unset = isinstance(node, Setting) and isinstance(node.origins[0], Missing)
+        if is_unset or (isinstance(node, Derived) and not leads.isdisjoint(references(node.formula))):
+            leads.add(name)
+    return graph, leads
 
 
 def _is_named(name: str, named: set[str]) -> bool:
@@ -119,14 +139,14 @@ def _is_named(name: str, named: set[str]) -> bool:
 class _Walk:
     """Follows results back to the unset parameters, past every term that is settled whatever the readings."""
 
-    def __init__(self, graph: Graph, sets: Sequence[Values], readings: frozenset[str]) -> None:
-        self.graph, self.sets, self.readings = graph, sets, readings
+    def __init__(self, graph: Graph, leads: set[str], sets: Sequence[Values], readings: frozenset[str]) -> None:
+        self.graph, self.leads, self.sets, self.readings = graph, leads, sets, readings
         self.unset: dict[str, Mask] = {}
         self._settled: dict[str | int, Grid] = {}
         self._seen: dict[str, Mask] = {}
 
     def follow(self, term: Term, cpas: Mask) -> None:
-        if term is None or not (cpas := cpas & np.isnan(self.settled(term))).any():
+        if self.leads.isdisjoint(references(term)) or not (cpas := cpas & np.isnan(self.settled(term))).any():
             return
         if isinstance(term, Call):
             for arg, read in self._read(term):
@@ -159,7 +179,8 @@ class _Walk:
         if not isinstance(term, Ref | Call):
             return np.array([float(term)])
         if (key := term.name if isinstance(term, Ref) else id(term)) not in self._settled:
-            self._settled[key] = np.atleast_1d(self._named(term) if isinstance(term, Ref) else self._called(term))
+            value = np.atleast_1d(self._named(term) if isinstance(term, Ref) else self._called(term))
+            self._settled[key] = _OPEN if value is _OPEN or np.isnan(value).all() else value
         return self._settled[key]
 
     def _named(self, term: Ref) -> Term:
@@ -176,12 +197,13 @@ class _Walk:
         primitive = call.primitive
         if primitive in (either, present) and (sent := self._is_sent(call.args[0])) is not None:
             return float(sent) if primitive is present else np.nan if sent else self.settled(call.args[1])
-        args = np.broadcast_arrays(*map(self.settled, call.args))
         if primitive.looks_back:  # a total or a stock of nothing is nothing
-            return np.where(args[0] == 0, 0.0, np.nan)
+            return np.where(self.settled(call.args[0]) == 0, 0.0, np.nan)
+        values = [self.settled(arg) for arg in call.args]
+        if (any if primitive.settle is None else all)(value is _OPEN for value in values):
+            return _OPEN
+        args = np.broadcast_arrays(*values)
         is_open = np.isnan(args).any(axis=0)
-        if is_open.all() and not primitive.settle:
-            return np.nan
         with np.errstate(all="ignore"):
             result = primitive.compute(*args)
             return primitive.settle(result, *args) if primitive.settle else np.where(is_open, np.nan, result)

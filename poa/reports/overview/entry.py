@@ -22,6 +22,8 @@ class Asked:
     required: bool
     must_have: bool
     """Leaving it empty is worth a question: it is required, or the site has sent it before."""
+    any_one_needed: bool
+    """It is of a family of which a month needs at least one member."""
 
 
 def readings_to_ask(store: Store, who: Caller, programme_code: str, code: str) -> dict[str, Asked]:
@@ -40,6 +42,7 @@ def readings_to_ask(store: Store, who: Caller, programme_code: str, code: str) -
         # An operator's column would replace the manager's parameter of that name.
         if name in of.parameter and name not in usual:
             continue
-        required = name in by_type or (surely(use.required, features) and not use.reading.is_family)
-        asked[name] = Asked(use.reading, name in usual, required, required or name in sent)
+        needed = surely(use.required, features) or use.reading.key in candidate.site.plan.required_readings
+        required = name in by_type or (needed and not use.reading.is_family)
+        asked[name] = Asked(use.reading, name in usual, required, required or name in sent, needed and not required)
     return asked

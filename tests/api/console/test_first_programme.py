@@ -165,6 +165,22 @@ def include(manager, template):
     manager.send({}, "Include 2 CPAs", "Included 2 CPAs")
 
 
+def add_meter(manager):
+    manager.click("mill", "Add a meter")
+    meter = {"Code": "FT-1", "Wastewater or sludge treated": True, "Months between calibrations": "600"}
+    manager.send(meter, "Save the meter", "Maximum error (%): is needed")
+    manager.send({"Maximum error (%)": "2"}, "Save the meter", "Meter FT-1 is on record")
+
+
+def calibrate(operator):
+    operator.see("The calibration of FT-1 is overdue")
+    operator.click("Add a calibration")
+    operator.send({"Date": "2150-01-01"}, "Record the calibration", "is in the future")
+    operator.attach("Files", "certificate.jpg", b"a photograph")
+    operator.send({"Date": "2024-12-20"}, "Record the calibration", "certificate.jpg")
+    operator.click("My sites")
+
+
 def type_months(operator):
     operator.click("mill", "Type in a month")
     operator.send({"Month": "2025-01", **MILL_MONTH, "methane_pct": "600"}, "Store the month", "Nothing was saved")
@@ -199,7 +215,7 @@ def test_from_an_empty_folder_to_issued_credits(tmp_path):
         def user(refusals, **options):
             return User(stack.enter_context(watched(browser, link.partition("/join")[0], refusals, **options)))
 
-        admin, manager, verifier, operator = user(2), user(7), user(1), user(2, **PHONE)
+        admin, manager, verifier, operator = user(2), user(8), user(1), user(3, **PHONE)
         create_programme(admin, link)
         manager.join(admin.invite({"Name": "Mia", "Role": "Manager"}), "mia")
         verifier.join(admin.invite({"Name": "Vic", "Role": "Verifier"}), "vic")
@@ -207,12 +223,14 @@ def test_from_an_empty_folder_to_issued_credits(tmp_path):
         template = add_types(manager)
         add_cpas(manager, template)
         include(manager, template)
+        add_meter(manager)
 
         manager.click("Set-up", "People", "Invite someone")
         manager.send({"Name": "Oli"}, "Make the link", "name the operator's own CPAs")
         operator.page.goto(link)
         operator.see("This link no longer works")
         operator.join(manager.invite({"Name": "Oli", "mill": True, "yard": True}), "oli")
+        calibrate(operator)
         type_months(operator)
         issue(manager, verifier)
 

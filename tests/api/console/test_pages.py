@@ -11,15 +11,19 @@ from tests.support.service import PROGRAMME, eligible_cpa, months_from, readings
 HOSTILE = "\"'><hostile onload=x>{{7*7}}"
 UPLOAD_PAGES = {"uploads", "upload", "upload_file"}
 OWN = {"home", "programmes", "overview", "cpas", "cpa", "readings", "template", "template_of_type", *UPLOAD_PAGES}
-OWN |= {"password", "type_month"}
+OWN |= {"password", "type_month", "add_calibration"}
 ADMINS_ONLY = {"everybody", "invite_to_server", "new_token", "add_person"}
 MANAGERS_ONLY = {
     *("import_form", "inclusion", "issue_form", "new_programme", "edit_programme", "new_schedule", "edit_schedule"),
     *("new_type", "edit_type", "template_of_list", "change_many", "new_cpa", "edit_cpa", "edit_baseline", "renew"),
-    *("change_parameters", "exclude", "add_statements", "count_equipment", "prior_issuance"),
+    *("change_parameters", "exclude", "add_statements", "count_equipment", "prior_issuance", "new_meter", "edit_meter"),
     *("members", "invite", "sites_of_person", "remove_person"),
 }
-CLOSED = {"admin": set(), "manager": ADMINS_ONLY, "verifier": ADMINS_ONLY | MANAGERS_ONLY | {"type_month"}}
+CLOSED = {
+    "admin": set(),
+    "manager": ADMINS_ONLY,
+    "verifier": ADMINS_ONLY | MANAGERS_ONLY | {"type_month", "add_calibration"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +32,9 @@ def world(tmp_path_factory):
         service.set_up("a", "b", programme={"title": HOSTILE}, name=HOSTILE, implementer=HOSTILE, estimate_t=120)
         manager = service.client("manager", name=HOSTILE, programmes=["p"])
         manager.post("/programmes/p/cpas", eligible_cpa("new", 5, country=HOSTILE))
+        calibration = {"date": "2014-12-01", "certificate": HOSTILE}
+        meter = {"code": "FT-1", "readings": ["flow_m3"], "max_error_pct": 2, "calibration_months": 24}
+        manager.post("/programmes/p/cpas/a/meters", meter | {"calibrations": [calibration]})
         own = readings(a=months_from("2015-01", [100.5, 200])).replace("\n", f",{HOSTILE[2:]}\n")
         upload = manager.upload(own, name=f"{HOSTILE[1:]}.csv")["id"]
         others = manager.upload(readings(b={"2015-01": 50}))["id"]
@@ -54,6 +61,7 @@ def world(tmp_path_factory):
             "invitation_id": manager.post("/programmes/p/invitations", {"name": HOSTILE, "cpas": ["a"]})["id"],
             "person_id": next(p["id"] for p in manager.items("/programmes/p/people") if p["role"] == "operator"),
             "token_id": 1,
+            "meter": "FT-1",
         }
         visitors = {role: Visitor(service.app, client.token) for role, client in clients.items()}
         yield SimpleNamespace(app=service.app, visitors=visitors, parts=parts, run=run, others=others)

@@ -73,6 +73,7 @@ EXPECTED = {
     f"PUT {P}/people/{{person_id}}": (MANAGERS, {"cpas": ["p-1"]}),
     f"DELETE {P}/people/{{person_id}}": (MANAGERS,),
     f"GET {P}/owner-statements": (READERS,),
+    f"GET {P}/forecast": (READERS,),
     f"GET {P}/issuances": (READERS,),
     f"GET {P}/ledger": (READERS,),
     f"POST {P}/prior-issuances": (MANAGERS, {"cpas": [PRIOR], **REASON}),

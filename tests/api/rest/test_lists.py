@@ -1,6 +1,6 @@
 from sqlalchemy import event
 
-from tests.api.rest.world import PREFIX, filled, furnish, routes
+from tests.api.rest.world import METER, PREFIX, filled, furnish, routes
 from tests.support.service import PLAIN_TYPE, eligible_cpa, readings
 
 
@@ -36,11 +36,16 @@ def busy_programme(service, code, site, size):
     for n, cpa in enumerate(cpas):
         admin.post(f"{at}/cpa-types", PLAIN_TYPE | {"code": cpa})
         admin.patch(f"{at}/cpa-types/{ids['cpa_type']}", {"version": n + 1, "title": cpa})
-        admin.post(f"{at}/cpas", eligible_cpa(cpa, site + size + n, type=cpa, estimate_t=1))
+        admin.post(
+            f"{at}/cpas",
+            eligible_cpa(cpa, site + size + n, type=cpa, estimate_t=1, meters=[METER | {"uncertainty": 1}]),
+        )
+        admin.post(f"{at}/cpas/{ids['cpa']}/meters", {"code": cpa, "readings": [f"fuel_t.kind{n}"]})
         admin.post(f"{at}/inclusions", {"included_on": "2015-01-01"})
         prior = {"cpa": cpa, "through": "2015-01", "vintages": [{"vintage": 2015, "credits": 1}]}
         admin.post(f"{at}/prior-issuances", {"cpas": [prior], "reason": "Registry"})
         admin.post(f"{at}/schedules", {"cron": "0 0 1 * *"})
+        admin.post(f"{at}/invitations", {"name": cpa, "cpas": [cpa]})
         admin.post(f"{at}/evidence", data=cpa.encode())
         verifier.post(f"{at}/runs", {"cpas": [cpa]})
         service.client("operator", programmes=[code], cpas=cpas[: n + 1])

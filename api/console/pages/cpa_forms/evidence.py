@@ -38,7 +38,7 @@ def _claim_form(claim: Claim, state: object) -> Group:
     title = "It does not hold" if claim.recurs else "It does not hold, or only for a time"
     more = Group(f"{name}-more", title, children=rest, folded=is_empty(rest))
     form = Group(name, claim.text, claim.id, hint=claim.source, children=[*plain, more])
-    form["evidence"].kind, form["evidence"].hint, form["files"].hint = "text", "", ""
+    form["evidence"].kind, form["evidence"].hint = "text", ""
     form["evidence"].placeholder = "A document and its section"
     return form
 
@@ -91,7 +91,6 @@ def remove_statement(store: Store, who: Caller, code: str, cpa: str) -> Response
 def count_equipment(store: Store, who: Caller, state: Posted | None, code: str, cpa: str) -> Screen:
     found = get_cpa(store, who, code, cpa)
     form = form_of(*fields_of(EquipmentCount, state, [*other_fields(EquipmentCount, _PLAIN), *_PLAIN]))
-    form["files"].hint = ""
 
     def save(data: dict[str, Any]) -> ResponseReturnValue:
         count = parse(EquipmentCount, data)

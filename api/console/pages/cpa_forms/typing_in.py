@@ -13,9 +13,9 @@ from api.console.forms.from_models import fields_of, form_of, section
 from api.console.forms.from_parameters import folded_section
 from api.console.forms.screens import Screen, form_page
 from api.console.forms.typed import Posted, as_text, number, part
-from api.console.pages.cpas import CPA, trail_to
+from api.console.pages.cpas import CPA, section_of_cpas, trail_to
 from api.console.routing import go
-from cpa_types.engine.reading import Reading
+from cpa_types.engine.reading import Reading, family_of
 from poa.access.policy import Caller, Right
 from poa.errors import Problem, Refused
 from poa.months import month_of, month_text, today
@@ -81,6 +81,9 @@ def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: 
         idle = {name for name, value in data.items() if value == 0}  # what is not there needs no analysis
         lacking = [name for name, each in asked.items() if each.must_have and each.reading.describes not in idle]
         empty = [label(asked[name].reading, name) for name in lacking if name not in data]
+        given = {family_of(name) for name in data}
+        families = {each.reading: None for each in asked.values() if each.any_one_needed}
+        empty += [label(each) for each in families if each.key not in given and each.describes not in idle]
         seal = sha256(file.data + repr(preview.changes).encode())
         if (empty or preview.warnings or preview.changes) and request.form.get("_confirmed") != seal:
             doubts = {"empty": empty, "preview": preview, "seal": seal}
@@ -96,7 +99,7 @@ def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: 
     screen = Screen(f"Type in a month for {found.code}", form, save, "Store the month", trail=trail_to(found))
     screen = replace(
         screen,
-        section="cpas" if who.may(Right.READ) else "overview",
+        section=section_of_cpas(),
         template="cpas/month.html",
         context={"doubts": None},
     )

@@ -121,7 +121,9 @@ def type_page(store: Store, who: Caller, code: str, cpa_type: str) -> ResponseRe
     checked = CpaType(versions[0])
     of = checked.methodology
     values = [(name, label(of.parameter[family_of(name)], name), value) for name, value in checked.parameters.items()]
-    return render_template("setup/type.html", type=versions[0], versions=versions, of=of, values=values)
+    return render_template(
+        "setup/type.html", type=versions[0], versions=versions, of=of, values=values, must=requirements_of(checked)
+    )
 
 
 @page(f"{TYPE}/list-template", Right.MANAGE)
