@@ -95,4 +95,4 @@ def change_password(store: Store, who: Caller, change: PasswordChange) -> None:
     password_hash = hashed(change.new_password)
     with store.database.write() as session:
         session.get_one(Login, who.token_id).password_hash = password_hash
-        record(session, who, None, "password.changed", str(who.token_id), {})
+        record(session, who, None, "token.password_changed", str(who.token_id), {})

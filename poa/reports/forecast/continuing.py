@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from cpa_types.engine.details import HOURS, SILENT, UNCERTAINTY
+from cpa_types.engine.details import BLANKS, HOURS, PEAK, SILENT, UNCERTAINTY, ZEROS, detail_name
 from cpa_types.engine.evaluation import Batch, Evaluation, Mask
 from cpa_types.engine.nodes import split_view
 from cpa_types.engine.reading import Blackout, Reading, family_of
@@ -20,7 +20,8 @@ YEARS_OF_SEASONS = 3
 MARGINS = {"seasons": 0.1, "short_history": 0.25, "design": 0.3}
 """How far the amounts may lie below or above those of the lowest and highest year. They are judgements."""
 Design = Mapping[str, Sequence[float]]
-_MEAN_DAYS = 365.25 / 12
+_LOGGING = (HOURS, SILENT, PEAK, ZEROS, BLANKS)
+"""The details that a site's habits give. Its meters are taken to be calibrated on time."""
 
 
 @dataclass(frozen=True)
@@ -95,46 +96,47 @@ class _Seasons:
         self.readings = {name: uses[family_of(name)].reading for name in names if family_of(name) in uses}
 
     def evaluated(self, years_back: int | None, direction: int) -> Computed:
-        """With the mean year, or with one past year repeated; and with its amounts lowered or raised by the margin."""
-        reported = {}
+        """With the mean year, or with one past year repeated; and with its amounts lowered or raised by the margin.
+
+        A site goes on losing what it has lost to silent meters, except on the high side.
+        """
+        scale, is_mended = 1 + direction * self.margins, direction > 0
+        reported, details = {}, {}
         for name, reading in self.readings.items():
-            ahead = np.take_along_axis(self._year(name, years_back), self.season, axis=0)
-            if _is_amount(reading):
-                ahead = ahead * (1 + direction * self.margins)
-            if reading.rollup == "sum":  # a design value is the same in a month of any length
-                ahead = np.where(self.history.any(axis=0), ahead * self.days / _MEAN_DAYS, ahead)
-            ahead = np.round(ahead) if reading.rollup == "any" else ahead
+            per_day = self.days if reading.rollup == "sum" else 1
+            ahead = self._ahead(self._past(name, is_mended) / per_day, years_back) * per_day
+            designed = [list(each := design.get(name, [np.nan])) * (12 // len(each)) for design in self.designs]
+            ahead = np.where(self.history.any(axis=0), ahead, self._by_month(np.transpose(designed)))
+            ahead = np.round(ahead) if reading.rollup == "any" else ahead * scale if _is_amount(reading) else ahead
             reported[name] = np.where(self.future, ahead, self.batch.reported.get(name, np.nan))
-        details = {name: np.where(self.future, self._detail(name), grid) for name, grid in self.batch.details.items()}
+        for name, past in self.batch.details.items():
+            kind = split_view(name)[0]
+            per_day = self.batch.calendar["credited_days"] if kind in (HOURS, SILENT) else 1
+            goes_on = kind == UNCERTAINTY or (kind in _LOGGING and not is_mended)
+            ahead = self._ahead(past / np.maximum(per_day, 1), years_back) * per_day * (scale if kind == PEAK else 1)
+            details[name] = np.where(self.future, np.nan_to_num(ahead) * goes_on, past)
         batch = Batch(self.batch.calendar, reported, details, self.batch.numbers)
         return replace(self.computed, evaluation=Evaluation(self.computed.group.graph(reported, details), batch))
 
-    def _detail(self, name: str) -> Grid:
-        """Meters are taken to be calibrated and to log without a break. Their stated uncertainty stays."""
-        if split_view(name)[0] != UNCERTAINTY:
-            return np.zeros(1)
-        return np.nan_to_num(_mean(self.batch.details[name], self.years_back == 0))
+    def _by_month(self, year: Grid) -> Grid:
+        return np.take_along_axis(year, self.season, axis=0)
 
-    def _year(self, name: str, years_back: int | None) -> Grid:
-        """Twelve months down, from January. A month that the history lacks takes the mean of those that it has."""
-        values = self._past(name)
-        overall, year = _mean(values, self.history), []
+    def _ahead(self, past: Grid, years_back: int | None) -> Grid:
+        """Each month as its season was. A season that the history lacks takes the mean of those that it has."""
+        overall, year = _mean(past, self.history), []
         for season in range(12):
             cells = self.history & (self.season == season)
-            choices = [_mean(values, cells & (self.years_back == years_back)), _mean(values, cells), overall]
+            choices = [_mean(past, cells & (self.years_back == years_back)), _mean(past, cells), overall]
             year.append(np.select([~np.isnan(each) for each in choices], choices, np.nan))
-        designed = [list(each := design.get(name, [np.nan])) * (12 // len(each)) for design in self.designs]
-        return np.where(self.history.any(axis=0), year, np.transpose(designed))
+        return self._by_month(np.array(year))
 
-    def _past(self, name: str) -> Grid:
-        """As it would have been with no silent time, in a month of average length."""
+    def _past(self, name: str, is_mended: bool) -> Grid:
         reading, details = self.readings[name], self.batch.details
         values = np.broadcast_to(self.batch.reported.get(name, np.nan), self.season.shape)
-        if isinstance(reading.derived, Blackout):
-            return np.zeros(values.shape)
-        if reading.rollup != "mean" or reading.sampled == "composition":  # a blank is none, once it is ever given
-            values = np.where(np.isnan(values) & ~np.isnan(_mean(values, self.history)), 0, values)
-        if reading.rollup != "sum":
+        if reading.rollup != "mean" or reading.sampled == "composition" or isinstance(reading.derived, Blackout):
+            values = np.where(np.isnan(values) & ~np.isnan(_mean(values, self.history)), 0, values)  # a blank is none
+        if not is_mended:
             return values
-        hours, silent = (details.get(f"{kind}({name})", np.zeros(1)) for kind in (HOURS, SILENT))
-        return values * (1 + silent / np.where(hours > 0, hours, np.inf)) * _MEAN_DAYS / self.days  # type: ignore[no-any-return]
+        hours, silent = (details.get(detail_name(kind, name), np.zeros(1)) for kind in (HOURS, SILENT))
+        whole: Grid = values * (1 + silent / np.where(hours > 0, hours, np.inf))
+        return whole * 0 if isinstance(reading.derived, Blackout) else whole

@@ -205,3 +205,12 @@ def test_a_meter_keeps_its_certificates_when_it_is_edited(service, manager):
     (before,) = service.manager.get(f"{P}/cpas/a")["meters"]
     assert "certificate.pdf" in send(manager, f"{P}/cpas/a/meters/ft-1", removed="2016-06-30").text
     assert service.manager.get(f"{P}/cpas/a")["meters"] == [before | {"removed": "2016-06-30"}]
+
+
+def test_a_what_if_is_compared_with_a_plain_preview(service, manager):
+    service.manager.upload(readings(a={"2015-01": 100}))
+    plain = service.manager.run(cpas=["a"])["id"]
+    run = send(manager, f"{P}/what-if", {"parameters.0.key": "grid_ef_t_mwh", "parameters.0.value": "0.9"}, cpas="a")
+    service.finish(service.manager, run.url.split("/")[-1])
+    page = manager.get(f"{run.url}/comparison?with={plain}")
+    assert "1 CPA moved" in page.text and "2015 100.00 100 200" in page.text and "grid_ef_t_mwh" in page.text

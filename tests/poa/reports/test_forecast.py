@@ -73,12 +73,14 @@ def test_a_site_with_no_history_goes_by_its_design(service):
     assert [each["cpa"] for each in found["left_out"]] == ["bare"]
 
 
-def test_silent_days_do_not_shrink_the_months_to_come(service):
+def test_a_silent_meter_stays_silent_except_on_the_high_side(service):
     header = "cpa,date,flow_m3,electricity_used_mwh,cod_mg_l,temperature_c,sludge_applied_t"
     days = [f"a,2015-01-{day:02},{10 / T_PER_M3!r},0,10000,35,0" for day in range(1, 16)]
     service.set_up("a").manager.upload("\n".join([header, *days]))
     found, vintages = outlook(service, "as_of=2015-01&through=2015-02")
-    assert (found["cpas"][0]["basis"], vintages[2015]["credits"]) == ("short_history", 150 + 280)
+    assert found["cpas"][0]["basis"] == "short_history"
+    # January logged 10 t on each of 15 days. February has 28.
+    assert (vintages[2015]["credits"], vintages[2015]["high"]) == (int(150 + 280 * 15 / 31), 150 + 280 * 1.25)
 
 
 def recent_site(service):
