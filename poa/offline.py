@@ -1,9 +1,10 @@
 """A portfolio file and its readings, computed with no server or database."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Event
 from typing import NamedTuple
 
 import polars as pl
@@ -20,6 +21,7 @@ from poa.months import month_of, month_text, parse_month, today
 from poa.portfolio.file import Portfolio, read_bytes, read_portfolio, resolve_cpas
 from poa.readings.frame import month_number
 from poa.readings.intake import Intake, SourceFile, read_upload
+from poa.readings.values.gas_basis import gas_bases
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,24 @@ def load_inputs(portfolio_file: Path, readings_files: Sequence[Path], map_file: 
     file_map = parse_map(read_bytes(map_file), map_file.name) if map_file else None
     names = [path.name for path in readings_files]
 
+    resolved = Event()
+
+    def bases(_: Collection[str]) -> pl.DataFrame:
+        resolved.wait()
+        return gas_bases(
+            (site.code, span.first_day, span.parameters) for site in portfolio.sites for span in site.spans
+        )
+
     def read() -> Intake:
         files = [SourceFile(p.name if names.count(p.name) == 1 else str(p), read_bytes(p)) for p in readings_files]
-        return read_upload(files, portfolio.codes, file_map, today=today(), forecast=True)
+        return read_upload(files, portfolio.codes, file_map, today=today(), forecast=True, gas_bases=bases)
 
     with ThreadPoolExecutor(1) as pool:  # polars reads while Python checks the CPAs
         intake = pool.submit(read)
-        resolve_cpas(portfolio)
+        try:
+            resolve_cpas(portfolio)
+        finally:
+            resolved.set()
         try:
             return Inputs(portfolio, intake.result())
         except Refused as refused:

@@ -1,9 +1,11 @@
 """An upload that is not yet confirmed. It travels in its form, so the server keeps nothing of one that is dropped."""
 
 import base64
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from flask import request
+from pydantic import BaseModel, ValidationError
 
 from api.console.routing import typed
 from api.rest.bodies import file_name
@@ -11,13 +13,15 @@ from poa.errors import Problem, Refused, TooLarge
 from poa.files.file_map import FileMap
 from poa.files.limits import MIB
 from poa.portfolio.fields import is_storable, parse
-from poa.readings.file_report import ColumnReport, FileReport
+from poa.readings.file_report import FileReport, Question
 from poa.readings.intake import SourceFile
 from poa.storage.archive.base import json_bytes, sha256
 from poa.uploads.views import UploadView
 
 MAX_FILE_BYTES = 16 * MIB
-OPTIONS = ("step", "day_first", "decimal", "date_format", "sheet")
+OPTIONS = ("step", "day_first", "decimal", "date_format", "sheet", "time_zone", "language")
+_LONG_PARTS = {"(name)": "name", "(value)": "value"}
+_DENSITY = "density."
 
 
 @dataclass(frozen=True)
@@ -27,12 +31,21 @@ class Choice:
     meaning: str = ""
     member: str = ""
     unit: str = ""
+    counts: str = ""
+    """`yes` or `no`: whether it is a meter's register."""
 
     def target(self, key: str) -> str:
         if not self.meaning:
             raise Refused(Problem("has a unit but no meaning; choose what it means too", column=key))
         name = self.meaning + (self.member if self.meaning.endswith(".") else "")
         return f"{name} ({self.unit})" if self.unit and self.meaning != "ignore" else name
+
+
+class Asked(BaseModel):
+    """The questions so far. One that is answered no longer arises, but stays on the page so that it can be changed."""
+
+    headers: list[str] = []
+    questions: list[Question] = []
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,11 @@ class Draft:
     """The saved map that the user's choices add to."""
     choices: dict[str, Choice]
     options: dict[str, str]
+    asked: Asked = field(default_factory=Asked)
+    answers: dict[int, int] = field(default_factory=dict)
+    """By the position of a question, that of the option chosen."""
+    further: dict[str, str] = field(default_factory=dict)
+    """What was typed that adds to the saved map rather than standing in for it."""
 
     @property
     def encoded(self) -> str:
@@ -50,11 +68,62 @@ class Draft:
 
     def file_map(self) -> FileMap | None:
         """None while the user has changed nothing, so that the saved maps apply as they do over REST."""
-        if not self.choices and self.options == options_of(self.base):
+        if not (self.choices or self.answers or self.further) and self.options == options_of(self.base):
             return None
-        columns = self.base.columns | {key: choice.target(key) for key, choice in self.choices.items()}
         kept = self.base.model_dump(exclude={*OPTIONS, "cpa", "headers"})
-        return parse(FileMap, {**kept, **self.options, "columns": columns})
+        file_map = parse(FileMap, {**kept, **self.options})
+        answers = [self.asked.questions[at].options[option].map for at, option in self.answers.items()]
+        try:
+            for more in (*answers, self._of_columns(), self._of_further()):
+                file_map = file_map.amended(more, self.asked.headers)
+        except (ValidationError, TypeError) as error:
+            faults = error.errors() if isinstance(error, ValidationError) else []
+            problems = [Problem(each["msg"], field=".".join(map(str, each["loc"]))) for each in faults]
+            raise Refused(problems or "the form did not arrive whole; choose the file again") from None
+        amounts = {key for key, choice in self.choices.items() if choice.counts == "no"}
+        registers = file_map.cumulative and [header for header in file_map.cumulative if header not in amounts]
+        return file_map.model_copy(update={"cumulative": registers})
+
+    def _of_columns(self) -> dict[str, Any]:
+        long = {_LONG_PARTS[each.meaning]: key for key, each in self.choices.items() if each.meaning in _LONG_PARTS}
+        if len(long) == 1:
+            raise Refused("with one value a row, choose both the column of names and the column of values")
+        named = {key: each for key, each in self.choices.items() if each.meaning not in _LONG_PARTS}
+        more: dict[str, Any] = {
+            "columns": {key: each.target(key) for key, each in named.items() if each.meaning or each.unit}
+        }
+        if any(each.counts for each in named.values()):
+            more["cumulative"] = [key for key, each in named.items() if each.counts == "yes"]
+        return more | ({"long": long} if long else {})
+
+    def _of_further(self) -> dict[str, Any]:
+        more: dict[str, Any] = {}
+        for name, text in self.further.items():
+            if name.startswith(_DENSITY):
+                try:
+                    more.setdefault("density_kg_l", {})[name.removeprefix(_DENSITY)] = float(text.replace(",", "."))
+                except ValueError:
+                    raise Refused(Problem("must be a number, such as 0.84", field="density")) from None
+            else:
+                more[name] = {
+                    "missing": text.replace(";", " ").replace(", ", " ").split(),
+                    "combine": text == "true",
+                }.get(name, text)
+        return more
+
+    def asking(self, files: list[FileReport]) -> "Draft":
+        """With the questions that these files raise, after those that were answered."""
+        answered = [self.asked.questions[at] for at in self.answers]
+        questions = list(answered)
+        for question in (question for file in files for question in file.questions):
+            questions += [question] * (question not in questions)
+        headers = list(dict.fromkeys(header for file in files for header in file.headers)) or self.asked.headers
+        answers = dict(enumerate(self.answers.values()))
+        return replace(self, asked=Asked(headers=headers, questions=questions), answers=answers)
+
+    @property
+    def has_open_question(self) -> bool:
+        return len(self.answers) < len(self.asked.questions)
 
 
 def chosen_file() -> SourceFile:
@@ -73,12 +142,20 @@ def sent_draft() -> Draft:
     try:
         file = SourceFile(file_name(form.get("name"), "upload"), base64.b64decode(form["content"], validate=True))
         base = FileMap.model_validate_json(form.get("base", "{}"))
-        rows = list(zip(*map(form.getlist, ("key", "meaning", "member", "unit")), strict=True))
+        rows = list(zip(*map(form.getlist, ("key", "meaning", "member", "unit", "counts")), strict=True))
+        asked = Asked.model_validate_json(form.get("asked", "{}"))
     except ValueError:
         raise Refused("the form did not arrive whole; choose the file again") from None
-    said = {key: Choice(meaning, member.strip(), unit.strip()) for key, meaning, member, unit in rows}
-    choices = {key: choice for key, choice in said.items() if choice.meaning or choice.unit}
-    return Draft(_within_limit(file), cpa, base, choices, typed(*OPTIONS))
+    said = {key: Choice(meaning, member.strip(), unit.strip(), counts) for key, meaning, member, unit, counts in rows}
+    choices = {key: choice for key, choice in said.items() if choice.meaning or choice.unit or choice.counts}
+    answers = {
+        at: option
+        for at, question in enumerate(asked.questions)
+        for option in range(len(question.options))
+        if form.get(f"answer-{at}") == str(option)
+    }
+    further = typed("stamps", "combine", "missing", *(name for name in form if name.startswith(_DENSITY)))
+    return Draft(_within_limit(file), cpa, base, choices, typed(*OPTIONS), asked, answers, further)
 
 
 def _within_limit(file: SourceFile) -> SourceFile:
@@ -91,24 +168,6 @@ def _within_limit(file: SourceFile) -> SourceFile:
 def options_of(file_map: FileMap) -> dict[str, str]:
     values = file_map.model_dump(include=set(OPTIONS), exclude_none=True)
     return {name: str(value).lower() if isinstance(value, bool) else value for name, value in values.items()}
-
-
-def column_keys(files: list[FileReport], base: FileMap) -> dict[tuple[int, int], str]:
-    """By table and position, what the map calls each column that the form asks about. A header is asked once."""
-    keys: dict[str, tuple[int, int]] = {}
-    for index, file in enumerate(files):
-        for column in file.columns:
-            if _has_own_header(column, file) and str(column.position) not in base.columns:
-                keys.setdefault(column.header, (index, column.position))
-            elif len(files) == 1:  # a position would mean another column in another table
-                keys[str(column.position)] = (index, column.position)
-    return {place: key for key, place in keys.items()}
-
-
-def _has_own_header(column: ColumnReport, file: FileReport) -> bool:
-    header = column.header
-    is_plain = 0 < len(header) <= 300 and header.isprintable() and not header.isdigit()
-    return is_plain and sum(other.header == header for other in file.columns) == 1
 
 
 def seal(preview: UploadView, file_map: FileMap | None) -> str:

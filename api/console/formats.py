@@ -7,8 +7,7 @@ from datetime import datetime
 from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
 from poa.portfolio.labels import label, shown_value
-from poa.readings.frame import DAY, MONTH
-from poa.readings.times.steps import describe_step
+from poa.readings.frame import DAY, MONTH, describe_step
 from poa.reports.number_text import measured, number, percent, tonnes
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from http import HTTPStatus
+from typing import Any
 
 from apiflask import APIFlask, HTTPError
 from flask import Response
@@ -11,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 from api.statuses import status_of
 from poa import errors
 from poa.errors import MAX_LISTED, Problem
+from poa.readings.file_report import suggested_map
 from poa.readings.intake import FileReport, RefusedUpload
 
 log = logging.getLogger(__name__)
@@ -25,6 +27,9 @@ class ProblemDetails(BaseModel):
     errors: list[Problem] = Field(default_factory=list, description=f"At most {MAX_LISTED}.")
     unlisted: int = Field(default=0, description="How many more errors there are.")
     files: list[FileReport] | None = Field(default=None, description="Of a refused upload: how it was understood.")
+    suggested_map: dict[str, Any] | None = Field(
+        default=None, description="Of a refused upload: a map that may mend it."
+    )
 
 
 def _answer(status: int, detail: str, **more: object) -> Response:
@@ -40,7 +45,14 @@ def _of_product(error: errors.PoaError) -> Response:
         log.error("%s", error)
     detail = str(error.problems[0]) + f" (and {others} more)" * bool(others)
     files = error.files if isinstance(error, RefusedUpload) else None
-    response = _answer(status, detail, errors=error.problems, unlisted=error.unlisted, files=files)
+    response = _answer(
+        status,
+        detail,
+        errors=error.problems,
+        unlisted=error.unlisted,
+        files=files,
+        suggested_map=suggested_map(files or []),
+    )
     if isinstance(error, errors.Unavailable):
         response.headers["Retry-After"] = "60"
     return response

@@ -7,7 +7,7 @@ MIB = 2**20
 MAX_BYTES = 1024 * MIB
 """All the files of an upload, as sent."""
 MAX_UNPACKED_BYTES = 256 * MIB
-"""All that the ZIP, gzip and XLSX files of an upload unpack to."""
+"""All that the ZIP, gzip, XLSX and ODS files of an upload unpack to."""
 MAX_ZIP_FILES = 2_000
 MAX_ROWS = 15_000_000
 MAX_RECORDS = 1_000_000
@@ -21,6 +21,8 @@ MAX_SPARSE_CELLS = 50_000_000
 BYTES_PER_CELL = 3
 MAX_SHEET_CELLS = 10_000_000
 """Counted from A1 to the last cell of each sheet, since the spreadsheet library allots them all."""
+MAX_SHEETS = 2_000
+"""That are read together."""
 MAX_LINE_BYTES = MIB
 HEAD_ROWS = 100
 """The header is looked for among this many rows that are not empty."""

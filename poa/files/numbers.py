@@ -1,7 +1,8 @@
 """Turns text into numbers, with the decimal mark decided once for a whole file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -41,6 +42,7 @@ def read_numbers(
     file: str,
     problems: ProblemList,
     mend: str = 'set `decimal` to "." or "," in a map',
+    place: Callable[[Problem], Problem] = lambda problem: problem,
 ) -> Numbers:
     """Reads the columns that `labels` names. A cell that cannot be read is reported, and null.
 
@@ -55,7 +57,7 @@ def read_numbers(
     for key, column in cells.items():
         readable = pl.col("exact") | (pl.col(mark) if mark else pl.col(".") & pl.col(",") & ~pl.col("marked"))
         unreadable = column.filter(pl.col("filled") & ~readable)
-        _report(unreadable, mark, mend, Problem("", file, column=labels[key]), problems)
+        problems.add_rows(unreadable, partial(_describe, mark, mend, Problem("", file, column=labels[key]), place))
         numbers.values[key] = column.select(pl.when(readable).then(_value(mark or "."))).to_series()
         if (percent := column["text"].str.ends_with("%")).any():
             numbers.percent[key] = percent.fill_null(False)
@@ -91,17 +93,16 @@ def _value(mark: str) -> pl.Expr:
     return pl.when("exact").then(exact).otherwise(digits).cast(pl.Float64, strict=False)
 
 
-def _report(cells: pl.DataFrame, mark: str | None, mend: str, place: Problem, problems: ProblemList) -> None:
-    def describe(cell: dict[str, Any]) -> Problem:
-        shown = quoted(cell["text"])
-        if cell["text"].startswith("="):
-            message = f"{shown} is not a value; recalculate and save the file in a spreadsheet, or paste values"
-        elif not (cell["."] or cell[","]):
-            message = f"{shown} is not a number; write a plain number, or leave the cell empty"
-        elif mark:
-            message = f'{shown} does not fit the decimal mark of this file, "{mark}"; use one mark throughout'
-        else:
-            message = f"{shown} may have a decimal mark or a thousands separator, and no cell settles which; {mend}"
-        return replace(place, message=message, row=cell["row"])
-
-    problems.add_rows(cells, describe)
+def _describe(
+    mark: str | None, mend: str, column: Problem, place: Callable[[Problem], Problem], cell: dict[str, Any]
+) -> Problem:
+    shown = quoted(cell["text"])
+    if cell["text"].startswith("="):
+        message = f"{shown} is not a value; recalculate and save the file in a spreadsheet, or paste values"
+    elif not (cell["."] or cell[","]):
+        message = f"{shown} is not a number; write a plain number, or leave the cell empty"
+    elif mark:
+        message = f'{shown} does not fit the decimal mark of this file, "{mark}"; use one mark throughout'
+    else:
+        message = f"{shown} may have a decimal mark or a thousands separator, and no cell settles which; {mend}"
+    return place(replace(column, message=message, row=cell["row"]))

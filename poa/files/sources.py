@@ -8,8 +8,8 @@ from poa.files.table import Table
 from poa.files.text_table import text_tables
 from poa.files.unpack import SourceFile, is_zip
 
+_XLS = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file, or a workbook with a password",
     b"%PDF-": "a PDF",
     b"\x1f\x8b": "packed twice",
 }
@@ -20,8 +20,8 @@ def open_tables(source: SourceFile, options: FileMap) -> list[Table]:
     for signature, kind in _OTHER_FORMATS.items():
         if source.data.startswith(signature):
             raise Refused(Problem(f"is {kind}; save the table as CSV or as plain XLSX", source.name))
-    if is_zip(source.data):
-        from poa.files.sheet_table import sheet_tables
+    if is_zip(source.data) or source.data.startswith(_XLS):
+        from poa.files.sheets.sheet_table import sheet_tables
 
         tables = sheet_tables(source, options.sheet)
     else:

@@ -15,6 +15,8 @@ TIME_FIELD = (
     r'([ T][\d:]+)?[" ]*[,;\t|]'
 )
 """A date or a year as a field of its own, which a row of readings has and a note has not."""
+_TOTALS = r"(grand |sub-? ?)?totals?|sum|average|avg|mean|min(imum)?|max(imum)?|summe|gesamt|totale|totaal"
+TOTAL = rf"(?i)(^|[\s(])({_TOTALS})($|[\s:.)/])"
 
 
 class Row(NamedTuple):
@@ -23,6 +25,15 @@ class Row(NamedTuple):
 
     def cell(self, position: int) -> str:
         return self.cells[position] if position < len(self.cells) else ""
+
+
+class Merge(NamedTuple):
+    """Cells that a sheet shows as one: rows from 1, positions from 0, and both ends included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 class Table(ABC):
@@ -34,6 +45,7 @@ class Table(ABC):
     sheet: str | None = None
     hidden_sheets: Sequence[str] = ()
     """Of its workbook, if they were passed over for being hidden."""
+    merges: Sequence[Merge] = ()
 
     @abstractmethod
     def body(self, first_row: int, width: int, numeric: Collection[int] = ()) -> pl.DataFrame:
@@ -50,6 +62,10 @@ def trimmed(text: pl.Expr) -> pl.Expr:
 
 def is_filled(text: pl.Expr) -> pl.Expr:
     return (~trimmed(text).str.to_lowercase().is_in(sorted(MISSING))).fill_null(False)
+
+
+def has_value(body: pl.DataFrame, key: str) -> pl.Expr:
+    return pl.col(key).is_not_null() if body[key].dtype == pl.Float64 else is_filled(pl.col(key))
 
 
 def misshapen(body: pl.DataFrame, width: int, named: int) -> pl.DataFrame:

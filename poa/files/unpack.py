@@ -14,6 +14,7 @@ from poa.files.large_upload_gate import weigh
 
 WORKBOOK_PART = "xl/workbook.xml"
 _ZIP, _GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 _CLUTTER = {"thumbs.db", "desktop.ini"}
 
 
@@ -62,7 +63,7 @@ class Unpacker:
         limits.check(source.data.count(b"PK\x01\x02"), 10 * limits.MAX_ZIP_FILES, "entries in a ZIP", source.name)
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             self._admit(archive, source.name)
-            if WORKBOOK_PART in archive.namelist():
+            if WORKBOOK_PART in archive.namelist() or _holds_ods(archive):
                 yield source
                 return
             for member in _members(archive, source.name, nested):
@@ -94,6 +95,18 @@ def _undamaged(name: str) -> Iterator[None]:
 
 def is_zip(data: bytes) -> bool:
     return data.startswith(_ZIP)
+
+
+def is_ods(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return _holds_ods(archive)
+
+
+def _holds_ods(archive: zipfile.ZipFile) -> bool:
+    if "mimetype" not in archive.namelist():
+        return False
+    with archive.open("mimetype") as stream:
+        return stream.read(len(_ODS)) == _ODS
 
 
 def _members(archive: zipfile.ZipFile, name: str, nested: bool) -> list[zipfile.ZipInfo]:

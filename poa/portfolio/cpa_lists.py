@@ -21,6 +21,7 @@ _NUMBER_FIELDS = {"crediting_years", "latitude", "longitude", "site_radius_m", "
 _NUMBER_MAPPINGS = ("design.", "estimate_by_vintage_t.", "equipment.distributed", "equipment.scrapped")
 _DATE_FIELDS = {"crediting_start", "start", "equipment.counted_on"}
 _FIELDS = set(CpaSpec.model_fields)
+_NOTES = {"note", "notes", "remark", "remarks", "comment", "comments"}
 _NUMERAL = re.compile(r"[-+]?[0-9]+(([.,][0-9]{3})*[.,][0-9]+)?")
 _NUMBERS = {key: p for m in METHODOLOGIES.values() for key, p in m.parameter.items() if isinstance(p, Number)}
 
@@ -57,7 +58,7 @@ def list_entries(items: list[Any], file: str | None = None, field: str = "") -> 
 
 
 def table_entries(file: "SourceFile") -> list[Entry]:
-    """A column that is no field is a parameter; one named `field.name` fills a field that is a mapping."""
+    """A column that is no field is a parameter, unless it holds notes. `field.name` fills a field that is a mapping."""
     from poa.portfolio.records import read_records
 
     read = partial(read_records, file, is_date=_is_date, is_share=_is_share)
@@ -87,6 +88,8 @@ def _is_date(header: str) -> bool:
 def _nested(row: dict[str, Any]) -> dict[str, Any]:
     data: dict[str, Any] = {"parameters": {}}
     for header, value in row.items():
+        if header in _NOTES:
+            continue
         if header in _FIELDS and header != "parameters":
             data[header] = value
             continue

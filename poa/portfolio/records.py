@@ -12,10 +12,9 @@ from poa.files.file_map import FileMap
 from poa.files.numbers import read_numbers
 from poa.files.problem_list import ProblemList, quoted
 from poa.files.sources import open_tables, pick_table
-from poa.files.table import Row, Table, is_filled, misshapen, shape_fault, trimmed
+from poa.files.table import TOTAL, Row, Table, is_filled, misshapen, shape_fault, trimmed
 from poa.files.unpack import SourceFile, Unpacker
 from poa.readings.columns.units import words
-from poa.readings.rows import TOTAL
 from poa.readings.times.dates import Unsettled, settle_order
 from poa.readings.times.stamps import read_stamp
 

@@ -9,12 +9,13 @@ import polars as pl
 
 from cpa_types.plausibility import CROSS_CHECKS
 from poa.errors import MAX_LISTED, Problem
-from poa.readings.checks.consistency import differ
+from poa.readings.checks.consistency import differ, when
 from poa.readings.checks.cross_checks import CHECKED, breaches, by_month, first_breaches
 from poa.readings.checks.outliers import describe_outlier, outliers
-from poa.readings.current import current
-from poa.readings.frame import DAY, MONTH, combine, reading_names, start_of
-from poa.readings.times.steps import describe_step
+from poa.readings.current import current, is_on_one_grid, overlapped_by_later
+from poa.readings.differences import long_form
+from poa.readings.frame import MONTH, combine, describe_step, end_of_row, reading_names, start_of
+from poa.readings.registers import COUNT, REGISTER
 from poa.readings.upload_warnings import WarningList
 
 _KEY = ["cpa", "time", "step"]
@@ -95,14 +96,10 @@ def _compare_reading(name: str, old: pl.DataFrame, new: pl.DataFrame, result: Ch
     result.changed += changed.height
     result.unchanged += both.height - changed.height
     _list(name, changed, result)
-    for old_step in old["step"].unique().sort():
-        for new_step in new["step"].unique().sort():
-            if old_step != new_step:
-                replaced = _displaced(old, old_step, new, new_step)
-                old = old.join(replaced, _KEY, how="anti", maintain_order="left")
-                result.replaced += replaced.height
-                _list(name, replaced, result)
-                _warn_of_replacement(name, replaced, old_step, new_step, warnings)
+    replaced = _displaced(old.join(new, _KEY, how="anti", maintain_order="left"), new)
+    result.replaced += replaced.height
+    _list(name, replaced, result)
+    _warn_of_replacement(name, replaced, new, warnings)
 
 
 def _list(name: str, cells: pl.DataFrame, result: Changes) -> None:
@@ -110,19 +107,41 @@ def _list(name: str, cells: pl.DataFrame, result: Changes) -> None:
         result.changes.append(Change(cell["cpa"], name, cell["time"], cell["old"], cell.get("new"), cell["step"]))
 
 
-def _displaced(old: pl.DataFrame, old_step: int, new: pl.DataFrame, new_step: int) -> pl.DataFrame:
-    period = start_of(MONTH if MONTH in (old_step, new_step) else DAY)
-    covered = new.filter(step=new_step).select("cpa", period=period)
-    candidates = old.filter(step=old_step).with_columns(period=period)
-    return candidates.join(covered, ["cpa", "period"], how="semi", maintain_order="left")
+def _displaced(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    """The old cells that a new one overlaps."""
+    cells = pl.concat([old.select(*_KEY, upload=0), new.select(*_KEY, upload=1)])
+    return (
+        old.clear() if old.is_empty() or is_on_one_grid(cells) else old.filter(overlapped_by_later(cells)[: old.height])
+    )
 
 
-def _warn_of_replacement(
-    name: str, replaced: pl.DataFrame, old_step: int, new_step: int, warnings: WarningList
-) -> None:
+def _warn_of_replacement(name: str, replaced: pl.DataFrame, new: pl.DataFrame, warnings: WarningList) -> None:
     def describe(row: dict[str, Any]) -> Problem:
-        steps = f"by the {describe_step(new_step)} replaces what was stored by the {describe_step(old_step)}"
+        steps = f"by the {describe_step(row['step_new'])} replaces what was stored by the {describe_step(row['step'])}"
         return Problem(f"{name} for {row['time']:%Y-%m} {steps}; the two never add", cpa=row["cpa"])
 
-    months = replaced.select("cpa", start_of(MONTH), reading=pl.lit(name)).unique(maintain_order=True)
-    warnings.add_rows("replaced", months, describe)
+    def by_month(cells: pl.DataFrame) -> pl.DataFrame:
+        return cells.group_by("cpa", start_of(MONTH), maintain_order=True).agg(pl.col("step").mode().max())
+
+    if replaced.height:
+        months = by_month(replaced).join(by_month(new), ["cpa", "time"], suffix="_new", maintain_order="left")
+        warnings.add_rows("replaced", months.with_columns(reading=pl.lit(name)), describe)
+
+
+def warn_of_counts_as_amounts(
+    stored: pl.DataFrame, amounts: pl.DataFrame, counts: pl.DataFrame, warnings: WarningList
+) -> None:
+    """When a file is sent again as registers, its first reading gives no amount, and so replaces nothing."""
+    if stored.is_empty():
+        return
+    later = amounts.with_columns(upload=pl.lit(stored["upload"].max(), pl.UInt32) + 1)
+    standing = long_form(current(combine([stored, later])).head(stored.height)).with_columns(end=end_of_row())
+    read = counts.select("cpa", reading=REGISTER, value=COUNT, read_at="time").filter(pl.col("value") > 0)
+    left = standing.join(read, ["cpa", "reading", "value"]).filter(pl.col("read_at").is_between("time", "end"))
+
+    def describe(row: dict[str, Any]) -> Problem:
+        cause = f"{row['reading']} for {when(row)} is stored as an amount of {row['value']:.12g}"
+        mend = f"withdraw upload number {row['upload']}"
+        return Problem(f"{cause}, which is this register's reading, and still counts; {mend}", cpa=row["cpa"])
+
+    warnings.add_rows("cumulative", left.sort("cpa", "time", "reading"), describe)

@@ -1,5 +1,7 @@
 """Which values differ between two sets of current readings."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from poa.readings.frame import KEYS, reading_names
@@ -7,11 +9,11 @@ from poa.readings.frame import KEYS, reading_names
 _VALUE = ["cpa", "reading", "time", "step"]
 
 
-def long_form(rows: pl.DataFrame) -> pl.DataFrame:
-    """A row for each value: the key columns, `reading` and `value`."""
+def long_form(rows: pl.DataFrame, kept: Sequence[str] = ()) -> pl.DataFrame:
+    """A row for each value: the key columns, any others that are `kept`, `reading` and `value`."""
     if not (names := reading_names(rows)):
         return pl.DataFrame(schema={**KEYS, "reading": pl.String(), "value": pl.Float64()})
-    return rows.unpivot(names, index=list(KEYS), variable_name="reading").drop_nulls("value")
+    return rows.unpivot(names, index=[*KEYS, *kept], variable_name="reading").drop_nulls("value")
 
 
 def differences(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:

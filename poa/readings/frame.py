@@ -1,7 +1,8 @@
 """The one table shape that readings have, from intake to the archive.
 
 A row is a row of a user's file: the key columns below, then one nullable Float64 column for each reading,
-in its standard unit and named in full (`flow_m3`, `fuel_t.diesel`).
+in its standard unit and named in full (`flow_m3`, `fuel_t.diesel`). A row is monthly or lies within one day, and
+one upload's rows of one reading do not overlap.
 """
 
 from collections.abc import Sequence
@@ -24,6 +25,9 @@ KEYS = pl.Schema(
         "row": pl.UInt32(),  # as an editor or spreadsheet numbers it, from 1
     }
 )
+SOURCE = ("upload", "file", "row")
+OTHERS = "others"
+"""An optional column: the further rows that a value came from, each a SOURCE in which upload 0 is the row's own."""
 
 
 def month_number(time: pl.Expr) -> pl.Expr:
@@ -36,8 +40,36 @@ def start_of(step: int) -> pl.Expr:
     return pl.col("time").dt.truncate("1mo" if step == MONTH else f"{step}s")
 
 
+def describe_step(step: int) -> str:
+    """As a map's `step` takes it."""
+    if named := {MONTH: "month", DAY: "day", 3600: "hour"}.get(step):
+        return named
+    size, unit = next(each for each in ((3600, "hour"), (60, "minute"), (1, "second")) if step % each[0] == 0)
+    return f"{step // size} {unit}{'s' * (step > size)}"
+
+
+def end_of_row() -> pl.Expr:
+    time, step = pl.col("time"), pl.col("step")
+    return pl.when(step == MONTH).then(time.dt.offset_by("1mo")).otherwise(time + seconds(step))
+
+
+def seconds(count: pl.Expr) -> pl.Expr:
+    return (count.cast(pl.Int64) * 1000).cast(pl.Duration("ms"))
+
+
 def reading_names(readings: pl.DataFrame) -> list[str]:
-    return [name for name in readings.columns if name not in KEYS]
+    """A column that starts with _ is a working one, which intake drops."""
+    return [name for name in readings.columns if name not in KEYS and name != OTHERS and not name.startswith("_")]
+
+
+def with_every_source(rows: pl.DataFrame) -> pl.DataFrame:
+    """A row once for each row of a file that it came from. This is for naming places: its values would count twice."""
+    if OTHERS not in rows.columns:
+        return rows
+    more = rows.filter(pl.col(OTHERS).list.len() > 0).explode(OTHERS)
+    upload, *place = (pl.col(OTHERS).struct.field(name) for name in SOURCE)
+    more = more.with_columns(pl.when(upload > 0).then(upload).otherwise("upload"), *place)
+    return pl.concat([rows.drop(OTHERS), more.drop(OTHERS)])
 
 
 def runs_of(cpas: pl.Series) -> tuple[pl.Series, NDArray[np.int64]]:

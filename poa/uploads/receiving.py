@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache, partial
@@ -18,9 +18,12 @@ from poa.files.file_map import FileMap
 from poa.files.large_upload_gate import taking_turns
 from poa.months import month_text, now, today
 from poa.programmes.programmes import keep_until
-from poa.readings.changes import Changes, compare
-from poa.readings.frame import month_number, without_empty_columns
+from poa.readings import registers
+from poa.readings.changes import Changes, compare, warn_of_counts_as_amounts
+from poa.readings.file_report import suggested_map
+from poa.readings.frame import combine, month_number, without_empty_columns
 from poa.readings.intake import Intake, SourceFile, read_upload
+from poa.readings.times.stamps import FIRST_YEAR
 from poa.readings.upload_warnings import WarningList, warning
 from poa.storage.archive import Stored
 from poa.storage.archive.base import json_bytes, parquet_bytes, sha256
@@ -28,7 +31,8 @@ from poa.storage.paging import among
 from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.uploads import SEVERAL_STEPS, Upload, UploadCpa, UploadPart
 from poa.store import Store, new_id
-from poa.uploads.stored_rows import cpa_rows, withdrawn_by
+from poa.uploads.lookups import Lookups
+from poa.uploads.stored_rows import rows_as_stored, with_amounts
 from poa.uploads.views import ChangedValue, Counts, Receipt, ReceivedFile, UploadView, stored_fields
 
 _saved_map = lru_cache(maxsize=1024)(FileMap.model_validate_json)
@@ -39,8 +43,10 @@ class _Read:
     """An upload that has been read, and not yet stored."""
 
     intake: Intake
+    rows: pl.DataFrame
+    """As they are stored."""
     cpas: pl.DataFrame
-    """A row for each of its CPAs: cpa, cpa_id, shard, first_month, last_month, step, and its first file."""
+    """A row for each of its CPAs: cpa, cpa_id, shard, first_month, last_month, step, its first file, and `counts`."""
     shards: dict[int, pl.DataFrame]
     received: list[ReceivedFile]
 
@@ -64,6 +70,7 @@ def receive_upload(
         known = session.connection().execute(query.where(who.visible_cpas)).all()
         until = keep_until(session, programme)
     places = {code: (cpa_id, shard) for code, cpa_id, shard, _ in known}
+    lookups = Lookups(store, programme, places)
     intake = read_upload(
         files,
         places,
@@ -71,9 +78,11 @@ def receive_upload(
         today=today(),
         saved_maps={code: _saved_map(saved) for code, _, _, saved in known if saved},
         default_cpa=cpa,
-        usual_step=lambda codes: _usual_step(store, programme, [places[code][0] for code in codes]),
+        usual_step=lookups.usual_step,
+        stored_rows=lookups.stored_rows,
+        gas_bases=lookups.gas_bases,
     )
-    if intake.readings.is_empty():
+    if intake.values.is_empty() and intake.registers.is_empty():
         raise Refused(Problem("holds no readings", file=files[0].name))
     read = _sort_out(files, intake, places)
     fingerprint = _fingerprint(read)
@@ -97,19 +106,15 @@ def receive_upload(
         return UploadView.model_validate(stored_fields(upload))
 
 
-def _usual_step(store: Store, programme: Programme, cpa_ids: Collection[int]) -> int | None:
-    """None unless every standing row of these CPAs has the same one."""
-    with store.database.read() as session:
-        standing = ~among(UploadCpa.sequence, withdrawn_by(session, programme, programme.sequence))
-        used = select(UploadCpa.step).where(among(UploadCpa.cpa_id, cpa_ids), standing)
-        steps = session.scalars(used.distinct()).all()
-    return steps[0] if len(steps) == 1 and steps[0] != SEVERAL_STEPS else None
-
-
 def _sort_out(files: Sequence[SourceFile], intake: Intake, places: dict[str, tuple[int, int]]) -> _Read:
-    time, step = pl.col("time"), pl.col("step")
-    cpas = intake.readings.group_by("cpa").agg(
+    rows, time, step = intake.values, pl.col("time"), pl.col("step")
+    counts: pl.Expr = pl.lit(False)
+    if intake.registers.height:
+        rows, is_register = combine([rows, intake.registers]), pl.col(registers.REGISTER).is_not_null()
+        counts, time = is_register.any(), pl.when(is_register).then(time - pl.duration(seconds=1)).otherwise(time)
+    cpas = rows.group_by("cpa").agg(
         pl.col("file").min(),
+        counts=counts,
         first_month=time.min(),
         last_month=time.max(),
         step=pl.when(step.min() == step.max()).then(step.max().cast(pl.Int64)).otherwise(SEVERAL_STEPS),
@@ -118,12 +123,12 @@ def _sort_out(files: Sequence[SourceFile], intake: Intake, places: dict[str, tup
     ids, shards = zip(*(places[code] for code in cpas["cpa"]), strict=True)
     cpas = cpas.with_columns(cpa_id=pl.Series(ids), shard=pl.Series(shards))
     if len(set(shards)) == 1:
-        parts = {shards[0]: intake.readings}
+        parts = {shards[0]: rows}
     else:
-        rows = intake.readings.with_columns(shard=pl.col("cpa").replace_strict(cpas["cpa"], cpas["shard"]))
-        parts = {key[0]: part for key, part in rows.partition_by("shard", as_dict=True, include_key=False).items()}
+        sharded = rows.with_columns(shard=pl.col("cpa").replace_strict(cpas["cpa"], cpas["shard"]))
+        parts = {key[0]: part for key, part in sharded.partition_by("shard", as_dict=True, include_key=False).items()}
     received = [ReceivedFile(name=file.name, sha256=sha256(file.data), size=len(file.data)) for file in files]
-    return _Read(intake, cpas, parts, received)
+    return _Read(intake, rows, cpas, parts, received)
 
 
 def _fingerprint(read: _Read) -> str:
@@ -133,7 +138,14 @@ def _fingerprint(read: _Read) -> str:
         for file in read.intake.files
     ]
     digest = hashlib.sha256(json_bytes([[file.sha256 for file in read.received], meanings, read.cpas["cpa"].to_list()]))
-    digest.update(read.intake.readings["time"].to_physical().to_numpy().astype("<i8").tobytes())
+    digest.update(read.rows["time"].to_physical().to_numpy().astype("<i8").tobytes())
+    # Only where they bear, so that a file which an earlier version stored is still known for a duplicate.
+    for file in read.intake.files:
+        said = [column.cumulative for column in file.columns]
+        if file.applied or any(each is not None for each in said):
+            digest.update(json_bytes([file.applied, said]))
+    if any(each.kind == "step_kept" for each in read.intake.warned.kept):
+        digest.update(b"step_kept")
     return digest.hexdigest()
 
 
@@ -159,7 +171,8 @@ def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
 
     def changes_in(shard: int) -> Changes:
         own = dict(cpas.filter(shard=shard).select("cpa_id", "cpa").iter_rows())
-        return compare(cpa_rows(store, programme, shard, own, programme.sequence), read.shards[shard], names)
+        stored = rows_as_stored(store, programme, shard, own, programme.sequence)
+        return _changes(stored, read.shards[shard], programme.sequence + 1, names)
 
     found = [changes_in(shard) for shard in read.shards]
     warnings = WarningList()
@@ -167,17 +180,32 @@ def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
         warnings.merge(more)
     warnings = warnings.shortened()
     return Receipt(
-        rows=intake.readings.height,
+        rows=read.rows.height if intake.registers.is_empty() else read.rows.n_unique(["file", "row"]),
         cpas=cpas.height,
         first_month=month_text(min(cpas["first_month"])),
         last_month=month_text(max(cpas["last_month"])),
         **{name: sum(getattr(each, name) for each in found) for name in ("added", "changed", "unchanged", "replaced")},
         files=intake.files,
+        suggested_map=suggested_map(intake.files),
         changes=[ChangedValue.model_validate(change) for each in found for change in each.changes][:MAX_LISTED],
         warnings=warnings.kept,
         unlisted_warnings=warnings.unlisted,
         unlisted_cpas={kind: sorted(codes) for kind, codes in warnings.unlisted_cpas.items() if codes},
     )
+
+
+def _changes(stored: pl.DataFrame, sent: pl.DataFrame, number: int, names: list[str]) -> Changes:
+    """A register continues from the readings that are stored, on either side of the upload's."""
+    values, counts = registers.split(sent)
+    if counts.is_empty():
+        return compare(with_amounts(stored), values, names)
+    stored_values, stored_counts = registers.split(stored)
+    rises = registers.rises(pl.concat([stored_counts, counts.with_columns(upload=pl.lit(number, pl.UInt32))]))
+    amounts = registers.amounts(rises).filter(upload=number).with_columns(upload=pl.lit(0, pl.UInt32))
+    changes = compare(with_amounts(stored), combine([values, amounts]), names)
+    registers.warn_of_silence(rises, number, names, changes.warnings)
+    warn_of_counts_as_amounts(stored_values, amounts, counts, changes.warnings)
+    return changes
 
 
 def _archive(
@@ -209,14 +237,16 @@ def _commit(
     session.add(upload)
     place = {"programme_id": programme.id, "sequence": upload.sequence}
     session.execute(insert(UploadPart), [{**place, "shard": shard, "stored": each} for shard, each in parts.items()])
-    session.execute(
-        insert(UploadCpa), [place | row for row in read.cpas.drop("cpa", "shard", "file").iter_rows(named=True)]
-    )
+    # A register's reading bears on every month back to the one before it, which may be sent or withdrawn later.
+    reach = pl.when("counts").then(FIRST_YEAR * 12).otherwise("first_month").alias("first_month")
+    cpas = read.cpas.with_columns(reach).drop("cpa", "shard", "file", "counts")
+    session.execute(insert(UploadCpa), [place | row for row in cpas.iter_rows(named=True)])
     details = {name: upload.receipt[name] for name in Counts.model_fields}
     # A map that only names the CPA must not wipe out the one that is saved.
     if file_map and file_map.model_dump(exclude={"cpa"}, exclude_defaults=True):
+        given = file_map.given_for([header for file in read.intake.files for header in file.headers])
         for position, cpa_ids in read.cpas.group_by("file").agg("cpa_id").iter_rows():
-            counted = file_map.counted_in([column.header for column in read.intake.files[position].columns])
+            counted = given.counted_in(read.intake.files[position].own_headers)
             saved = counted.model_dump_json(exclude={"cpa"}, exclude_defaults=True)
             session.execute(update(Cpa).where(among(Cpa.id, cpa_ids)).values(file_map=saved))
         details["map"] = file_map.model_dump(mode="json", exclude_defaults=True)

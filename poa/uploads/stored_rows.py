@@ -10,7 +10,8 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from poa.errors import Damaged
-from poa.readings.frame import KEYS, combine, reading_names, without_empty_columns
+from poa.readings import registers
+from poa.readings.frame import KEYS, OTHERS, combine, reading_names, without_empty_columns
 from poa.storage.archive import Stored
 from poa.storage.archive.base import parquet_bytes
 from poa.storage.paging import among
@@ -62,8 +63,21 @@ def _load(store: Store, plan: _Plan, codes: Collection[str] | None = None) -> pl
         if number not in withdrawn:
             frames.append(read(stored).with_columns(upload=pl.lit(number, pl.UInt32)))
     rows = without_empty_columns(combine(frames).rechunk())
-    # By name, or a withdrawn upload would leave its order in a snapshot and not in a rebuild.
-    return rows.select(*KEYS, *sorted(reading_names(rows)))
+    return _in_order(rows)
+
+
+def _in_order(rows: pl.DataFrame) -> pl.DataFrame:
+    """By name, or a withdrawn upload would leave its columns in a snapshot and not in a rebuild."""
+    more = [OTHERS] if OTHERS in rows.columns and rows[OTHERS].count() else []
+    if registers.REGISTER in rows.columns and rows[registers.REGISTER].count():
+        more += [name for name in registers.COLUMNS if name not in KEYS]
+    return rows.select(*KEYS, *sorted(reading_names(rows)), *more)
+
+
+def with_amounts(stored: pl.DataFrame) -> pl.DataFrame:
+    """The amounts that the readings of registers give, in place of those readings."""
+    values, counts = registers.split(stored)
+    return values if counts.is_empty() else _in_order(combine([values, registers.amounts(registers.rises(counts))]))
 
 
 def shard_rows(store: Store, programme: Programme, shard: int, sequence: int, cached: bool = True) -> pl.DataFrame:
@@ -78,7 +92,7 @@ def shard_rows(store: Store, programme: Programme, shard: int, sequence: int, ca
         rows = _load(store, plan)
     if cached and len(plan.parts) >= PARTS_PER_SNAPSHOT:
         _keep_snapshot(store, programme, shard, sequence, rows)
-    return rows
+    return with_amounts(rows)
 
 
 def _keep_snapshot(store: Store, programme: Programme, shard: int, sequence: int, rows: pl.DataFrame) -> None:
@@ -90,6 +104,10 @@ def _keep_snapshot(store: Store, programme: Programme, shard: int, sequence: int
 
 def cpa_rows(store: Store, programme: Programme, shard: int, cpas: dict[int, str], sequence: int) -> pl.DataFrame:
     """The same for some CPAs of one shard, given by id and code. It opens only the uploads that name them."""
+    return with_amounts(rows_as_stored(store, programme, shard, cpas, sequence))
+
+
+def rows_as_stored(store: Store, programme: Programme, shard: int, cpas: dict[int, str], sequence: int) -> pl.DataFrame:
     try:
         return _load(store, _plan(store, programme, shard, sequence, cpas, True), cpas.values())
     except Damaged:
@@ -97,6 +115,6 @@ def cpa_rows(store: Store, programme: Programme, shard: int, cpas: dict[int, str
 
 
 def every_row_of(store: Store, programme: Programme, cpa: Cpa) -> pl.DataFrame:
-    """Withdrawn ones included."""
+    """As stored, withdrawn ones included."""
     plan = _plan(store, programme, cpa.shard, programme.sequence, [cpa.id], cached=False)
     return _load(store, _Plan(None, plan.parts, []), [cpa.code])

@@ -1,7 +1,7 @@
 """What the sender of an upload is told."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field, WithJsonSchema
 
@@ -48,6 +48,9 @@ class Counts(View):
 
 class Receipt(Counts):
     files: list[FileReport] = Field(description="How each table and column was understood.")
+    suggested_map: dict[str, Any] | None = Field(
+        default=None, description="The map that was used, with the likeliest answer to each file's `questions`."
+    )
     changes: list[ChangedValue] = Field(description="The first of the values that are changed or replaced.")
     warnings: list[UploadWarning]
     unlisted_warnings: int

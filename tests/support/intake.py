@@ -1,5 +1,5 @@
 import io
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
@@ -53,3 +53,31 @@ def workbook():
         return stream.getvalue()
 
     return workbook
+
+
+def values_of(intake, name):
+    """One reading's rows, as (start, step, value) in order of time."""
+    rows = intake.readings.drop_nulls(name).sort("time").select("time", "step", name).rows()
+    return [(f"{time:%Y-%m-%d %H:%M}".removesuffix(" 00:00"), step, round(value, 9)) for time, step, value in rows]
+
+
+def monthly(intake, name):
+    """One amount's totals by month."""
+    totals = {}
+    for time, _, value in values_of(intake, name):
+        totals[time[:7]] = round(totals.get(time[:7], 0) + value, 6)
+    return totals
+
+
+def kinds(intake):
+    return [warning.kind for warning in intake.warnings]
+
+
+def log(header, start, *runs, cells="1"):
+    """A logger's file. Each run is a count of rows and the minutes from each to the next."""
+    lines, time = [header], datetime.fromisoformat(start)
+    for count, minutes in runs:
+        for _ in range(count):
+            lines.append(f"{time:%Y-%m-%d %H:%M:%S},{cells}")
+            time += timedelta(minutes=minutes)
+    return "\n".join([*lines, ""])

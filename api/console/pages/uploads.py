@@ -6,9 +6,10 @@ from functools import partial
 from flask import flash, g, render_template, request
 from flask.typing import ResponseReturnValue
 
-from api.console.drafts import MAX_FILE_BYTES, Draft, column_keys, options_of, seal, sent_draft
+from api.console.drafts import MAX_FILE_BYTES, Draft, options_of, seal, sent_draft
 from api.console.pages.cpas import types_of
 from api.console.routing import PROGRAMME, action, asked, go, page, typed
+from api.console.upload_columns import column_rows, fuel_by_volume, tables_of
 from api.downloads import download
 from api.statuses import status_of
 from poa.access.policy import Caller, Right
@@ -30,6 +31,7 @@ from poa.uploads.views import UploadView
 _UPLOADS = f"{PROGRAMME}/uploads"
 _UPLOAD = f"{_UPLOADS}/<upload_id>"
 _LISTED_CPAS, _SHOWN_TABLES = 100, 20
+_OF_ONE_LAYOUT = ("columns", "headers", "date_format", "day_first", "decimal", "step", "sheet", "delimiter", "encoding")
 
 
 @page(_UPLOADS, Right.READ_OWN)
@@ -37,8 +39,12 @@ def uploads(store: Store, who: Caller, code: str) -> ResponseReturnValue:
     cpas = list_cpas(store, who, code, CpaQuery(limit=_LISTED_CPAS))
     own = {cpa.type.lower() for cpa in cpas.items}
     types = [each for each in types_of(store, who, code) if cpas.next_offset or each.code.lower() in own]
+    sites = [("", "As the file's cpa column says")] * (cpas.total > 1)
+    sites += [(cpa.code, f"{cpa.code} {cpa.name}") for cpa in cpas.items]
     found = upload_log.list_uploads(store, who, code, asked(UploadQuery, 20))
-    return render_template("uploads.html", uploads=found, cpas=cpas, types=types, most_mb=MAX_FILE_BYTES // MIB)
+    return render_template(
+        "uploads/list.html", uploads=found, cpas=cpas, sites=sites, types=types, most_mb=MAX_FILE_BYTES // MIB
+    )
 
 
 @action(_UPLOADS, Right.UPLOAD, uploads)
@@ -57,7 +63,8 @@ def send(store: Store, who: Caller, code: str) -> ResponseReturnValue:
     except Refused as refusal:
         g.refusal = refusal
         return _review(store, who, code, draft, _understood(refusal, receive)), status_of(refusal)
-    if "confirm" in request.form and request.form["confirm"] == seal(preview, file_map):
+    is_settled = not draft.asking(preview.files).has_open_question
+    if is_settled and request.form.get("confirm") == seal(preview, file_map):
         said = typed("reason")
         upload = receive(file_map, reason=parse(WithReason, said).reason if said else None)
         flash("This file was stored before, so nothing changed." if upload.duplicate else "The readings are stored.")
@@ -88,13 +95,18 @@ def _review(
     if "content" not in request.form:
         base = _starting_map(store, who, code, draft.cpa, files)
         draft = replace(draft, base=base, options=options_of(base))
+    meanings, tables = meanings_for(store, who, code, draft.cpa), tables_of(files)
+    columns = [column for file in tables for column in file.columns]
+    problems = g.refusal.problems if "refusal" in g else []
     return render_template(
-        "upload_review.html",
-        draft=draft,
-        files=files[:_SHOWN_TABLES],
-        unshown=max(0, len(files) - _SHOWN_TABLES),
-        keys=column_keys(files, draft.base),
-        meanings=meanings_for(store, who, code, draft.cpa),
+        "uploads/review.html",
+        draft=draft.asking(files),
+        tables=list(zip(tables, column_rows(tables, draft, meanings, problems), strict=True))[:_SHOWN_TABLES],
+        unshown=max(0, len(tables) - _SHOWN_TABLES),
+        meanings=meanings,
+        units=list(dict.fromkeys(unit for meaning in meanings for unit in meaning.units)),
+        fuels=sorted({fuel for column in columns if (fuel := fuel_by_volume(column))}),
+        names_cpas=any(column.understood_as == "cpa" for column in columns),
         preview=preview,
         seal=preview and seal(preview, file_map),
         saves_map=file_map is not None,
@@ -104,16 +116,18 @@ def _review(
 def _starting_map(store: Store, who: Caller, code: str, cpa: str | None, files: list[FileReport]) -> FileMap:
     """A map that is sent replaces the saved one, so it starts with the headers of the site's other files too."""
     applied = files[0].map if files and all(file.map == files[0].map for file in files) else None
-    base = applied or FileMap()
-    saved = get_map(store, who, code, cpa).by_header if cpa else {}
-    return base.model_copy(update={"cpa": None, "columns": {**saved, **base.columns}})
+    saved = get_map(store, who, code, cpa) if cpa else FileMap()
+    base = applied or FileMap.model_validate(saved.model_dump(exclude={*_OF_ONE_LAYOUT}))
+    return base.model_copy(update={"cpa": None, "columns": {**saved.by_header, **base.columns}})
 
 
 @page(_UPLOAD, Right.READ_OWN)
 def upload(store: Store, who: Caller, code: str, upload_id: str) -> ResponseReturnValue:
     found = upload_log.get_upload(store, who, code, upload_id)
     may_withdraw = upload_log.may_withdraw(who, found.sender)
-    return render_template("upload.html", upload=found, files=found.files[:_SHOWN_TABLES], may_withdraw=may_withdraw)
+    tables = tables_of(found.files)
+    shown = {"files": tables[:_SHOWN_TABLES], "unshown": max(0, len(tables) - _SHOWN_TABLES)}
+    return render_template("uploads/upload.html", upload=found, may_withdraw=may_withdraw, **shown)
 
 
 @page(f"{_UPLOAD}/files/<int:position>", Right.READ_OWN)

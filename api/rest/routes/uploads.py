@@ -41,7 +41,7 @@ def _sent_map() -> FileMap | None:
 
 @route("POST", _UPLOADS, Right.UPLOAD, 201, UploadView, takes=_TAKES, gives=(CSV,), also=(200,))
 def upload_readings(store: Store, who: Caller, code: str, query: NewUpload) -> Response:
-    """Upload readings: CSV, TSV or XLSX, also in a ZIP or gzip.
+    """Upload readings: CSV, TSV, XLSX, XLS or ODS, also in a ZIP or gzip.
 
     All or nothing. A dry run, or a file that was sent before, answers 200 and changes nothing. With `format=csv`
     the answer is the list of problems, or of warnings.

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,14 @@ from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
 from poa.errors import Problem
 from poa.files.problem_list import ProblemList
+from poa.readings.columns.units import is_weighed
 from poa.readings.file_report import FileReport
-from poa.readings.frame import DAY, MONTH, reading_names, runs_of, start_of
-from poa.readings.times.steps import describe_step
+from poa.readings.frame import DAY, MONTH, OTHERS, describe_step, end_of_row, reading_names, runs_of
+from poa.readings.registers import COUNT, REGISTER
 from poa.readings.upload_warnings import WarningList
 
+WRITTEN, OTHER_CELLS, PART = ROW_MARKS = "_written", "_other_cells", "_part"
+"""Working columns that tell rows of one interval apart: the time as written, the cells not read, and the meter."""
 _KEY = ("cpa", "time", "step")
 _ROUNDING = 1e-9
 _Row = dict[str, Any]
@@ -47,8 +49,6 @@ def drop_duplicates(
     readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList, warnings: WarningList
 ) -> pl.DataFrame:
     """Keeps the first of equal values for one CPA, time and reading, and refuses unequal ones."""
-    if _is_in_order(readings):
-        return readings
     keys = readings.select(pl.col("cpa").hash() ^ (pl.col("time").cast(pl.Int64) + pl.col("step")).hash()).to_series()
     if keys.n_unique() == len(keys):
         return readings
@@ -60,6 +60,7 @@ def drop_duplicates(
         repeats = _repeats(readings[name], shared)
         _refuse_unequal(readings, name, repeats.filter(~pl.col("equal")), files, problems)
         equal = repeats.filter("equal")
+        _refuse_equal_loads(readings, name, equal, files, problems)
         originals.scatter(equal["position"], equal["other"])
         readings = readings.with_columns(readings[name].clone().scatter(repeats["position"], None))
 
@@ -72,7 +73,7 @@ def drop_duplicates(
     return readings.filter(pl.any_horizontal(pl.col(names).is_not_null()))
 
 
-def _is_in_order(readings: pl.DataFrame) -> bool:
+def is_in_order(readings: pl.DataFrame) -> bool:
     """Each CPA's rows are together, and their times rise."""
     codes, starts = runs_of(readings["cpa"])
     rises = np.diff(readings["time"].to_physical().to_numpy()) > 0
@@ -99,60 +100,122 @@ def _refuse_unequal(
     def describe(pair: _Row) -> Problem:
         row = _paired(readings, pair)
         values = f"{row[name]:.12g} here and {row[f'{name}_other']:.12g} in {_other(row, files)}"
-        return at(row, files, f"two different values of {name} for {when(row)}: {values}; keep one", name)
+        how = "add them up" if READINGS[family_of(name)].rollup == "sum" else "average them"
+        mend = f"if both are true, set `combine: true` in a map to {how}, and otherwise remove the wrong one"
+        sheets = {files[row[side]].sheet for side in ("file", "file_other")}
+        if len(sheets) > 1 and all(sheets):
+            mend += ", or name the right sheet with `sheet`"
+        return at(row, files, f"two different values of {name} for {when(row)}: {values}; {mend}", name)
 
     problems.add_rows(pairs, describe)
+    if is_weighed(READINGS[family_of(name)]):
+        _ask_about_loads(readings, pairs, files)
+
+
+def _refuse_equal_loads(
+    readings: pl.DataFrame, name: str, pairs: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList
+) -> None:
+    """Equal amounts on rows that differ elsewhere may be two loads, and must not pass for duplicates."""
+    reading = READINGS[family_of(name)]
+    if reading.rollup != "sum" or pairs.is_empty():
+        return
+
+    def sides(column: str) -> tuple[pl.Series, pl.Series]:
+        return readings[column].gather(pairs["position"]), readings[column].gather(pairs["other"])
+
+    file, other_file = sides("file")
+    differs = pl.repeat(False, pairs.height, eager=True)
+    for column in (WRITTEN, OTHER_CELLS) if is_weighed(reading) else (WRITTEN,):
+        if column in readings.columns:
+            one, other = sides(column)
+            across_files = (one != other).fill_null(False) & is_weighed(reading)
+            differs |= one.ne_missing(other).zip_with(file == other_file, across_files)
+    is_open = ~file.is_in([index for index, report in enumerate(files) if report.combines is False])
+    doubtful = pairs.filter(differs & is_open & (sides(name)[0] > 0))
+
+    def describe(pair: _Row) -> Problem:
+        row = _paired(readings, pair)
+        cause = f"is a second amount in one {describe_step(row['step'])}, equal to that of {_other(row, files)}"
+        mend = "set `combine` in a map: true to add them up, or false if they are one amount written twice"
+        return at(row, files, f"{cause}, though the rows differ; {mend}", name)
+
+    problems.add_rows(doubtful, describe)
+    if is_weighed(reading):
+        _ask_about_loads(readings, doubtful, files)
+
+
+def _ask_about_loads(readings: pl.DataFrame, pairs: pl.DataFrame, files: Sequence[FileReport]) -> None:
+    for index in readings["file"].gather(pairs["position"]).unique().sort().head(1):
+        files[index].ask(
+            "combine",
+            "Several rows give a load for the same day or month. Are they separate loads, to be added up?",
+            ("Yes, add them up", {"combine": True}),
+            ("No, equal ones are one load written twice", {"combine": False}),
+        )
 
 
 def check_steps(readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList) -> None:
     """A value and finer values of the same period would count it twice."""
-    steps = sorted({file.step for file in files if file.step is not None}, key=lambda step: (step != MONTH, -step))
-    for coarse, fine in combinations(steps, 2):
-        for name in reading_names(readings):
-            _refuse_overlap(readings, name, coarse, fine, files, problems)
+    if readings["step"].min() == readings["step"].max() and OTHERS not in readings.columns:
+        return
+    for name in reading_names(readings):
+        _refuse_overlap(readings, name, files, problems)
 
 
-def _refuse_overlap(
-    readings: pl.DataFrame, name: str, coarse: int, fine: int, files: Sequence[FileReport], problems: ProblemList
-) -> None:
-    def cells(step: int) -> pl.DataFrame:
-        rows = readings.select(*_KEY, "file", "row", name).filter(pl.col("step") == step, pl.col(name).is_not_null())
-        rows = rows.with_columns(period=start_of(MONTH if coarse == MONTH else DAY))
-        return rows.unique(["cpa", "period"], keep="first", maintain_order=True)
+def _refuse_overlap(readings: pl.DataFrame, name: str, files: Sequence[FileReport], problems: ProblemList) -> None:
+    cells = readings.select(*_KEY, "file", "row", name).drop_nulls(name).with_columns(end=end_of_row())
+    cells = cells.sort("cpa", "time", "end", descending=[False, False, True], maintain_order=True)
+    pairs = cells.with_columns(pl.col("cpa", "time", "step", "file", "row").shift(-1).name.suffix("_other"))
 
     def describe(row: _Row) -> Problem:
-        other = f"by the {describe_step(fine)} in {_other(row, files)}"
-        return at(
-            row,
-            files,
-            f"{name} for {when(row)} is given here by the {describe_step(coarse)}, and {other}; keep one",
-            name,
-        )
+        other = f"by the {describe_step(row['step_other'])} in {_other(row, files)}"
+        given = f"{name} for {when(row)} is given here by the {describe_step(row['step'])}, and {other}"
+        return at(row, files, f"{given}, which would count it twice; remove the total, or else its parts", name)
 
     problems.add_rows(
-        cells(coarse).join(cells(fine), ["cpa", "period"], suffix="_other", maintain_order="left"), describe
+        pairs.filter(pl.col("cpa") == pl.col("cpa_other"), pl.col("time_other") < pl.col("end")), describe
     )
 
 
-def check_parts(readings: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList) -> None:
+def drop_repeated_registers(
+    registers: pl.DataFrame, files: Sequence[FileReport], problems: ProblemList
+) -> pl.DataFrame:
+    moment = ["cpa", REGISTER, "time"]
+    rows = registers.with_columns(pl.col(COUNT, "file", "row").first().over(moment).name.suffix("_other"))
+
+    def describe(row: _Row) -> Problem:
+        values = f"{row[COUNT]:.12g} here and {row[f'{COUNT}_other']:.12g} in {_other(row, files)}"
+        message = f"two different readings of one register at one time: {values}; give each its time of day"
+        return at(row, files, f"{message}, or remove the wrong one", row[REGISTER])
+
+    problems.add_rows(rows.filter(differ(pl.col(COUNT), pl.col(f"{COUNT}_other"))), describe)
+    return registers.unique(moment, keep="first", maintain_order=True)
+
+
+def check_parts(readings: pl.DataFrame, files: Sequence[FileReport], in_order: bool, problems: ProblemList) -> None:
     """A part cannot exceed its whole, nor a family's members their total."""
     families = defaultdict(list)
     for name in reading_names(readings):
         reading = READINGS[family_of(name)]
         families[reading.key].append(name)
         if reading.part_of and reading.part_of in readings.columns:
-            _refuse_excess(readings, [name], reading.part_of, files, problems)
+            _refuse_excess(readings, [name], reading.part_of, files, in_order, problems)
     for key, members in families.items():
         if (total := READINGS[key].members_total) is not None:
-            _refuse_excess(readings, members, total, files, problems)
+            _refuse_excess(readings, members, total, files, in_order, problems)
 
 
 def _refuse_excess(
-    readings: pl.DataFrame, parts: list[str], whole: str | float, files: Sequence[FileReport], problems: ProblemList
+    readings: pl.DataFrame,
+    parts: list[str],
+    whole: str | float,
+    files: Sequence[FileReport],
+    in_order: bool,
+    problems: ProblemList,
 ) -> None:
     names = [*parts, whole] if isinstance(whole, str) else parts
     rows = readings.select(*_KEY, "file", "row", *names)
-    if len(files) > 1:  # one time's values may be spread over several files
+    if not in_order:  # one time's values may be spread over several rows
         rows = rows.filter(pl.any_horizontal(pl.col(names).is_not_null()))
         rows = rows.group_by(_KEY, maintain_order=True).agg(pl.col("file", "row").first(), pl.col(names).max())
     rows = rows.with_columns(parts=pl.sum_horizontal(parts), whole=pl.col(whole) if isinstance(whole, str) else whole)

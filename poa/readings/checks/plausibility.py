@@ -4,18 +4,24 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from cpa_types.catalog import READINGS
+from cpa_types.engine.reading import family_of
 from cpa_types.plausibility import CROSS_CHECKS
 from poa.readings.checks.consistency import at
 from poa.readings.checks.cross_checks import breaches, by_month, first_breaches
 from poa.readings.checks.outliers import describe_outlier, outliers
+from poa.readings.columns.units import is_metered
 from poa.readings.file_report import FileReport
-from poa.readings.frame import MONTH, start_of
+from poa.readings.frame import MONTH, reading_names, start_of
 from poa.readings.upload_warnings import WarningList
 
 
-def warn_of_implausible(readings: pl.DataFrame, files: Sequence[FileReport], warnings: WarningList) -> None:
-    has_finer = any(file.step != MONTH for file in files)
-    months = by_month(readings) if has_finer or len(files) > 1 else readings
+def warn_of_implausible(
+    readings: pl.DataFrame, files: Sequence[FileReport], in_order: bool, warnings: WarningList
+) -> None:
+    """`in_order` says that each CPA's rows are together, and that their times rise."""
+    has_finer = readings["step"].max() != MONTH
+    months = readings if in_order and not has_finer else by_month(readings)
     for check in CROSS_CHECKS:
         firsts = first_breaches(breaches(months, check), check)
         warnings.add_rows("cross_check", firsts, lambda row: at(row, files, row["message"]))
@@ -27,7 +33,10 @@ def warn_of_implausible(readings: pl.DataFrame, files: Sequence[FileReport], war
 
 
 def _few_days(readings: pl.DataFrame, files: Sequence[FileReport], warnings: WarningList) -> None:
-    finer = readings.select("cpa", "time", "step", "file", "row").filter(pl.col("step") != MONTH)
+    """Loads and samples need not come daily."""
+    metered = [name for name in reading_names(readings) if is_metered(READINGS[family_of(name)])]
+    has_metered = pl.any_horizontal(False, *(pl.col(name).is_not_null() for name in metered))
+    finer = readings.lazy().filter(pl.col("step") != MONTH, has_metered).select("cpa", "time", "file", "row").collect()
     months = finer.with_columns(day=pl.col("time").dt.day()).group_by("cpa", start_of(MONTH), maintain_order=True)
     days = months.agg(pl.col("file", "row").first(), days=pl.col("day").n_unique()).with_columns(
         length=pl.col("time").dt.days_in_month()

@@ -10,12 +10,12 @@ from cpa_types.catalog import KNOWN_MEMBERS, READINGS
 from cpa_types.engine.reading import Reading
 from poa.files.problem_list import quoted
 from poa.files.table import MISSING
-from poa.readings.columns.units import Unit, is_unit, parse_unit, unit_choices, words
+from poa.readings.columns.units import GAUGE_REASON, Unit, is_gauge, is_unit, parse_unit, unit_choices, words
 
 ROLES = {
     **dict.fromkeys(("cpa", "cpacode", "cpaid"), "cpa"),
     **dict.fromkeys(("site", "sitecode", "siteid", "plant", "code"), "site"),
-    **dict.fromkeys(("date", "datetime", "timestamp", "period", "readingdate"), "date"),
+    **dict.fromkeys(("date", "datetime", "timestamp", "period", "readingdate", "readat", "readon"), "date"),
     **dict.fromkeys(("month", "yearmonth", "monthyear", "reportingmonth"), "month"),
     **{role: role for role in ("year", "day", "hour", "time")},
 }
@@ -24,6 +24,7 @@ ROLES = {
 _BRACKETED = re.compile(r"(.*)[(\[{]([^()\[\]{}]*)[)\]}][\s*:]*", re.DOTALL)
 _MEMBER = re.compile(r"[a-z0-9_]{1,60}")
 _LONGEST = 300
+ZONE_IN_HEADER = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:([-+])(\d\d?)(?::?(\d\d))?)?")
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def understand(header: str, unit_cell: str = "") -> str | Quantity | None:
     header = unicodedata.normalize("NFKC", header)
     bracketed = _BRACKETED.fullmatch(header)
     name, bracket = (bracketed[1], bracketed[2]) if bracketed else (header, "")
-    if role := ROLES.get(squash(name)):
+    if role := ROLES.get(squash(ZONE_IN_HEADER.sub("", name))):
         return role
     if squash(header) in _stems(False):  # the bracket is part of the name: COD (out)
         name, bracket = header, ""
@@ -144,14 +145,26 @@ def _with_unit(name: str, reading: Reading, texts: list[str]) -> Quantity:
     if not texts:
         fault = f'has no unit; write it as "{stem} ({reading.unit})", here or in a map. Units: {unit_choices(reading)}'
         return Quantity(name, reading, fault=fault)
-    units = {parse_unit(text, reading): text for text in texts}
+    if parse_unit("kPa", reading):
+        if gauge := [text for text in texts if is_gauge(text) or text.lower() in ("g", "gauge")]:
+            return Quantity(name, reading, fault=f"{quoted(gauge[0])} {GAUGE_REASON}, in {unit_choices(reading)}")
+        texts = [text for text in texts if text.lower() not in ("a", "abs", "absolute")] or texts
+    # Nm3 equals m3, and must be the one that is kept.
+    parsed = sorted(((parse_unit(text, reading), text) for text in texts), key=lambda pair: not _is_normalised(pair[0]))
+    units = dict(parsed)
     if None in units:
         fault = f"{quoted(units[None])} is not a unit of {stem}; use {unit_choices(reading)}, or map it to ignore"
         return Quantity(name, reading, fault=fault, foreign=True)
     if len(units) > 1:
-        return Quantity(name, reading, fault=f"has two units, {' and '.join(map(quoted, units.values()))}; keep one")
+        return Quantity(
+            name, reading, fault=f"has two units, {' and '.join(map(quoted, units.values()))}; remove the wrong one"
+        )
     unit, text = units.popitem()
     return Quantity(name, reading, unit or Unit(), reading.unit if unit == Unit() else text)
+
+
+def _is_normalised(unit: Unit | None) -> bool:
+    return bool(unit and unit.normalised)
 
 
 def nearest_name(header: str) -> str:

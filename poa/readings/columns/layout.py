@@ -1,162 +1,115 @@
-"""Finds a table's header, units row and first row of data, and gives each column its meaning."""
+"""Gives each column of a plain table its part: the CPA, the time, a reading, or none."""
 
-import re
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from poa.errors import Problem
-from poa.files.file_map import FileMap
+from poa.files.file_map import Answer, FileMap
 from poa.files.problem_list import quoted
-from poa.files.sources import pick_table
-from poa.files.table import Row, Table
-from poa.readings.columns.headers import Quantity, header_key, nearest_name, understand, unit_in_brackets
-from poa.readings.columns.units import is_unit
-from poa.readings.upload_warnings import UploadWarning, warning
+from poa.files.table import Table
+from poa.readings.columns.column import Column
+from poa.readings.columns.headers import Quantity, header_key, nearest_name, understand
+from poa.readings.shapes.heading import is_campbell, is_data
+from poa.readings.shapes.plain import Plain, plain_table
+from poa.readings.shapes.stacked import SHEET_ROWS
+from poa.readings.upload_warnings import WarningList
 
-_NUMBER = re.compile(r"[-+]?[\d.,' \u00a0\u202f]*\d[\d.,]*([eE][-+]?\d+)? ?%?")
-_DATE = re.compile(r"\d[-/.]\d|[A-Za-z]{3}[-/ ]\d\d")
-_WHOLE_TABLE = 1000
-"""Added to the merit of a header that has both a time and a reading."""
-
-
-@dataclass(frozen=True)
-class Column:
-    position: int
-    header: str
-    meaning: str | Quantity | None
-    target: str = ""
-    """What the map makes of it."""
-    unit_cell: str = ""
-
-    @property
-    def mapped(self) -> bool:
-        return bool(self.target)
-
-    @property
-    def key(self) -> str:
-        """Its name in the table's body."""
-        return str(self.position)
-
-    @property
-    def label(self) -> str:
-        return quoted(self.header)[1:-1] or str(self.position + 1)
+Held = list[tuple[Column, Quantity]]
 
 
 @dataclass
 class Layout:
-    table: Table
-    header_row: int | None
-    first_row: int
+    plain: Plain
     columns: list[Column]
     roles: dict[str, Column] = field(default_factory=dict)
     """The key columns that are used."""
-    quantities: list[tuple[Column, Quantity]] = field(default_factory=list)
+    quantities: Held = field(default_factory=list)
+    cumulative: dict[int, bool] = field(default_factory=dict)
+    """By position: whether an amount is a meter register, where the map says."""
     problems: list[Problem] = field(default_factory=list)
-    warnings: list[UploadWarning] = field(default_factory=list)
+    warnings: WarningList = field(default_factory=WarningList)
+
+    @property
+    def table(self) -> Table:
+        return self.plain.heading.table
+
+    @property
+    def header_row(self) -> int | None:
+        return self.plain.heading.row
+
+    @property
+    def first_row(self) -> int:
+        return self.plain.heading.first_row
 
     @property
     def time_column(self) -> Column | None:
         return self.roles.get("date") or self.roles.get("month")
 
+    @property
+    def says_month(self) -> bool:
+        return "month" in self.roles and "day" not in self.roles
+
+    @property
+    def names(self) -> list[str]:
+        """Of the file, or of each of the sheets that are read together."""
+        sheets = self.plain.sheets
+        return [f"{self.table.name} [{each.table.sheet}]" for each in sheets] if sheets[1:] else [self.table.name]
+
     def problem(self, message: str, row: int | None = None, column: Column | None = None) -> Problem:
-        return Problem(message, self.table.name, row, column.label if column else None)
+        return self.placed(Problem(message, self.table.name, row, column.label if column else None))
+
+    def placed(self, problem: Problem) -> Problem:
+        """On its own sheet, if several are read together."""
+        if not (problem.row and self.plain.sheets[1:]):
+            return problem
+        return replace(problem, file=self.names[problem.row // SHEET_ROWS], row=problem.row % SHEET_ROWS)
 
     def fault(self, message: str, column: Column | None = None) -> None:
-        self.problems.append(self.problem(message, self.header_row, column))
+        is_name = column and column.position >= self.plain.width
+        self.problems.append(self.problem(message, None if is_name else self.header_row, column))
+
+    def is_about(self, key: Answer, file_map: FileMap) -> bool:
+        """Whether the map's `stamps` or `combine` was given for this kind of file."""
+        if key not in file_map.written_for:
+            return True
+        known = set(map(header_key, file_map.written_for[key]))
+        readings = [header_key(each.header) in known for each in self.columns if isinstance(each.meaning, Quantity)]
+        has_time = bool(self.time_column and header_key(self.time_column.header) in known)
+        return not known or (has_time and (all if key == "combine" else any)(readings))
 
 
 def find_layout(tables: list[Table], file_map: FileMap, cpa_is_given: bool) -> Layout:
-    table = pick_table(tables, lambda table: _merit(table, file_map), _WHOLE_TABLE, "name one with `sheet` in a map")
-    header, below = _split(table, file_map)
-    width = len(header.cells) if header else Counter(len(row.cells) for row in below).most_common(1)[0][0]
-    columns = _columns(header or Row(0, [""] * width), file_map)
-    if header and below and _is_units_row(below[0], columns):
-        columns, below = _columns(header, file_map, below[0]), below[1:]
-    first_row = below[0].number if below else 0
-    layout = Layout(table, header.number if header else None, first_row, columns)
+    plain = plain_table(tables, file_map)
+    layout = Layout(plain, list(plain.heading.columns))
     _check_targets(layout, file_map)
     _assign_roles(layout, cpa_is_given)
-    _assign_quantities(layout)
-    for row in table.head:
-        if header and row.number < header.number and _is_data(row, columns, all) and layout.quantities:
-            layout.problems.append(layout.problem("holds readings but is above the header; move it below", row.number))
-    unread = [other.sheet for other in tables if other.sheet != table.sheet and _may_hold_readings(other, file_map)]
-    if unread := [*unread, *(f"{name} (hidden)" for name in table.hidden_sheets)]:
-        message = f"only the sheet {table.sheet} was read, and not {', '.join(map(str, unread))}"
-        problem = layout.problem(f"{message}; to read another, name it with `sheet` in a map")
-        layout.warnings.append(warning("unread_sheet", problem))
+    _assign_quantities(layout, bool(file_map.combine) and layout.is_about("combine", file_map))
+    _assign_registers(layout, file_map)
+    _check_around_header(layout)
+    if unread := [*plain.unread, *(f"{name} (hidden)" for name in layout.table.hidden_sheets)]:
+        read = ", ".join(str(each.table.sheet) for each in plain.sheets)
+        message = f"only the {f'sheets {read} were' if plain.sheets[1:] else f'sheet {read} was'} read"
+        message += f", and not {', '.join(unread)}; to read another, name it with `sheet` in a map"
+        layout.warnings.add("unread_sheet", layout.problem(message))
     return layout
 
 
-def _may_hold_readings(table: Table, file_map: FileMap) -> bool:
-    rows = [row for row in table.head if any(_NUMBER.fullmatch(cell[:40]) for cell in row.cells)]
-    has_dates = any(_DATE.search(cell[:40]) and not _NUMBER.fullmatch(cell[:40]) for row in rows for cell in row.cells)
-    return has_dates or (bool(rows) and _merit(table, file_map) > 1)
-
-
-def _columns(header: Row, file_map: FileMap, units: Row | None = None) -> list[Column]:
-    exact, by_position = file_map.by_header, file_map.by_position
-    loose = {header_key(key): target for key, target in exact.items() if key not in header.cells}
-    columns = []
-    for position, text in enumerate(header.cells):
-        target = by_position.get(position) or exact.get(text) or (loose.get(header_key(text)) if loose else None)
-        unit_cell = units.cell(position) if units else ""
-        meaning = understand(target or text, unit_cell)
-        if target and isinstance(meaning, Quantity) and meaning.fault and not unit_cell:
-            meaning = understand(target, unit_in_brackets(text) or "")  # the map may leave the unit to the header
-        if target and isinstance(meaning, Quantity) and meaning.foreign:
-            meaning = understand(target)  # the map explains a unit that we cannot read
-        columns.append(Column(position, text, meaning, target or "", unit_cell))
-    return columns
-
-
-def _row_merit(row: Row, file_map: FileMap) -> int:
-    meanings = [column.meaning for column in _columns(row, file_map) if column.meaning]
-    has_time = any(meaning in ("date", "month", "day", "time") for meaning in meanings)
-    return len(meanings) + _WHOLE_TABLE * (has_time and any(isinstance(meaning, Quantity) for meaning in meanings))
-
-
-def _merit(table: Table, file_map: FileMap) -> int:
-    header, below = _split(table, file_map)
-    return _row_merit(header or below[0], file_map)
-
-
-def _split(table: Table, file_map: FileMap) -> tuple[Row | None, list[Row]]:
-    """The header, if there is one, and the rows below it."""
-    head = table.head
-    by_name = file_map.model_copy(update={"columns": file_map.by_header})
-    merits = [0 if _is_mostly_numbers(row) else _row_merit(row, by_name) for row in head]
-    at = merits.index(max(merits))
-    if file_map.by_position and max(merits) < _WHOLE_TABLE:
-        placed = _columns(Row(0, [""] * max(len(row.cells) for row in head)), file_map)
-        first = next((at for at, row in enumerate(head) if _is_data(row, placed, any)), 0)
-        at = first - 1 - (first > 1 and _is_units_row(head[first - 1], placed) and _filled(head[first - 2]) > 1)
-        if at < 0 or _filled(head[at]) < 2:
-            return None, head[first:]
-    elif not merits[at]:
-        at = max(range(len(head)), key=lambda at: _filled(head[at]))
-    return head[at], head[at + 1 :]
-
-
-def _filled(row: Row) -> int:
-    return sum(map(bool, row.cells))
-
-
-def _is_mostly_numbers(row: Row) -> bool:
-    return 2 * sum(bool(_NUMBER.fullmatch(cell[:40])) for cell in row.cells) > _filled(row) + 1
-
-
-def _is_data(row: Row, columns: list[Column], combine: Callable[[list[bool]], bool]) -> bool:
-    cells = [(column.meaning, row.cell(column.position)[:40]) for column in columns]
-    has_date = any(_DATE.search(cell) for meaning, cell in cells if meaning in ("date", "month", "day", "time"))
-    has_number = any(_NUMBER.fullmatch(cell) for meaning, cell in cells if isinstance(meaning, Quantity))
-    return combine([has_date, has_number])
-
-
-def _is_units_row(row: Row, columns: list[Column]) -> bool:
-    under = [row.cell(column.position) for column in columns if isinstance(column.meaning, Quantity)]
-    return not _is_data(row, columns, any) and any(is_unit(cell[:40]) for cell in under)
+def _check_around_header(layout: Layout) -> None:
+    for at, heading in enumerate(layout.plain.sheets if layout.quantities else ()):
+        for row in heading.table.head:
+            if row.number < (heading.row or 0) and is_data(row, layout.columns, all):
+                message = "holds readings but is above the header; move it below"
+                layout.problems.append(layout.problem(message, row.number + at * SHEET_ROWS))
+        for row in () if is_campbell(heading.table) else heading.extra_lines:
+            shown = ", ".join(dict.fromkeys(quoted(cell) for cell in row.cells if cell))[:200]
+            message = f"has no date and no figures, and was skipped as a line of the header: {shown}"
+            layout.warnings.add("header_label", layout.problem(message, row.number + at * SHEET_ROWS))
+    for column, quantity in layout.quantities:
+        if column.group and not column.mapped:
+            message = (
+                f"was read as {quantity.name} without the label above it, {quoted(column.group)}; if that makes it "
+                f'something else, map "{column.full_header}" to what it is, or to ignore'
+            )
+            layout.warnings.add("header_label", layout.problem(message, layout.header_row, column), [quantity.name])
 
 
 def _check_targets(layout: Layout, file_map: FileMap) -> None:
@@ -187,19 +140,49 @@ def _assign_roles(layout: Layout, cpa_is_given: bool) -> None:
         layout.fault("has no `month` or `date` column; add one, or name it in a map")
 
 
-def _assign_quantities(layout: Layout) -> None:
+def _assign_quantities(layout: Layout, combines: bool) -> None:
     found = [(column, column.meaning) for column in layout.columns if isinstance(column.meaning, Quantity)]
-    sound = {quantity.name for _, quantity in found if not quantity.fault}
-    first: dict[str, Column] = {}
+    direct = {quantity.name for _, quantity in found if not quantity.fault and not quantity.unit.basis}
+    first: dict[str, tuple[Column, Quantity]] = {}
     for column, quantity in found:
-        if quantity.foreign and quantity.name in sound and not column.mapped:
+        is_name = column.position >= layout.plain.width
+        is_twin = quantity.foreign or (quantity.unit.basis and not combines)
+        if is_twin and quantity.name in direct and not column.mapped and not is_name:
             layout.columns[column.position] = replace(column, meaning=None)
-        elif quantity.fault:
+            continue
+        if quantity.fault:
             layout.fault(quantity.fault, column)
-        elif (other := first.setdefault(quantity.name, column)) is not column:
-            place = f'column {other.position + 1}, "{other.label}"'
-            layout.fault(f"two columns give {quantity.name}: this and {place}; remove one, or map it to ignore", column)
-        else:
+            continue
+        other, its = first.setdefault(quantity.name, (column, quantity))
+        place = f'"{other.label}"' if is_name else f'column {other.position + 1}, "{other.label}"'
+        if (quantity.unit.per is None) != (its.unit.per is None):
+            layout.fault(f"of this and {place}, one gives {quantity.name} as a rate; use one kind of unit", column)
+        elif other is column or combines or (is_name and other.header == column.header):
             layout.quantities.append((column, quantity))
-    if not found:
+        else:
+            how = "add them up" if quantity.reading.rollup == "sum" else "average them"
+            mend = f"set `combine: true` in a map to {how}, or map one to what else it is, or to ignore"
+            layout.fault(f"two columns give {quantity.name}: this and {place}; {mend}", column)
+    if not found and layout.plain.heading.long:
+        layout.fault("none of its names is that of a reading; say what they are under `columns` in a map")
+    elif not found:
         layout.fault("no header is the name of a reading; rename the columns, or send a map that says what they are")
+
+
+def _assign_registers(layout: Layout, file_map: FileMap) -> None:
+    if (entries := file_map.cumulative) is None:
+        return
+    listed = {
+        column.position: {text for text in entries if column.is_named(text) or text in (quantity.name, column.target)}
+        for column, quantity in layout.quantities
+    }
+    # An entry that fits nothing may be a misspelling, and then says nothing about the other columns.
+    scope = file_map.written_for.get("cumulative", [])
+    all_fit = set(entries) <= set(scope).union(*listed.values())
+    for column, quantity in layout.quantities:
+        is_amount = quantity.reading.rollup == "sum" and quantity.unit.per is None
+        was_seen = not scope or header_key(column.header) in map(header_key, scope)
+        if listed[column.position] and not is_amount:
+            layout.fault("is no amount, so it cannot be a meter register; take it out of `cumulative`", column)
+        elif listed[column.position] or (is_amount and was_seen and all_fit):
+            layout.cumulative[column.position] = bool(listed[column.position])

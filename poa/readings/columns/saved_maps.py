@@ -14,7 +14,8 @@ from poa.files.unpack import SourceFile
 from poa.readings.columns.headers import header_key, understand
 from poa.readings.columns.layout import Layout, find_layout
 from poa.readings.columns.map_conflicts import positions_fit
-from poa.readings.file_reader import Context, Outcome, read_file
+from poa.readings.file_job import Context, Outcome
+from poa.readings.file_reader import read_file
 from poa.readings.file_report import FileReport
 
 
@@ -81,7 +82,7 @@ class _Chooser:
         headers = {header_key(cell) for table in tables for row in table.head for cell in row.cells}
 
         def may_fit(file_map: FileMap) -> bool:
-            reads_otherwise = file_map.by_position or file_map.sheet or file_map.encoding
+            reads_otherwise = file_map.by_position or file_map.sheet or file_map.encoding or file_map.long
             picks_page = self.is_code_page and not "".join(file_map.columns).isascii()
             return bool(reads_otherwise) or picks_page or not headers.isdisjoint(map(header_key, file_map.by_header))
 
@@ -103,7 +104,7 @@ class _Chooser:
             # Bare positions fit any table, so they say nothing of whose it is.
             is_telling = renames and (file_map.headers is not None or not file_map.by_position)
             candidates = [code for code in owners if code == self.known] if self.known else owners * is_telling
-            is_whole = sum(column.mapped for column in layout.columns) == len(file_map.columns)
+            is_whole = all(any(column.is_named(key) for column in layout.columns) for key in file_map.columns)
             return [_Fit(code, file_map.model_copy(update={"cpa": code}), is_whole) for code in candidates]
         named = self._named(layout)
         if not named.intersection(owners) or not (renames or named.issubset(owners)):
@@ -136,7 +137,7 @@ class _Chooser:
         column = layout.roles["cpa"].key
         key = (id(layout.table), layout.first_row, column)
         if key not in self.names and layout.first_row:
-            cells = layout.table.body(layout.first_row, len(layout.columns))[column].unique()
+            cells = layout.table.body(layout.first_row, layout.plain.width)[column].unique()
             limits.check(len(cells), limits.MAX_DISTINCT, "different codes in a file", self.source.name)
             self.names[key] = {code for cell in cells if (code := self.context.codes.find(cell))}
         return self.names.get(key, set())

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction as F
+from typing import Literal
 
 from cpa_types.engine.reading import Reading
 from poa.readings.frame import DAY, MONTH
@@ -11,7 +12,7 @@ from poa.readings.frame import DAY, MONTH
 _GALLON, _CUBIC_FOOT = F("0.003785411784"), F("0.028316846592")
 
 # Spellings are written as `words` gives them, and the first of each is shown in messages.
-# Left out because they mean two things: ton, mt, mg (a mass), scf, and anything per year.
+# Left out because they mean two things: ton, mt, mg (a mass), psi, and anything per year.
 _KINDS: list[dict[str, F | int]] = [
     {
         "m3, nm3, cbm, cu m, kl, cubic metres, cubic meters, cubic metre, cubic meter": 1,
@@ -27,7 +28,7 @@ _KINDS: list[dict[str, F | int]] = [
         "t/m3, kg/l, t cod/m3, tcod/m3": 10**6,
     },
     {"t, tonne, tonnes, metric tons, metric ton": 1000, "kg, kgs": 1, "lb, lbs": F("0.45359237")},
-    {"kWh": F("3.6"), "MWh": 3600, "GWh": 3_600_000, "MJ": 1, "GJ": 1000, "TJ": 10**6},
+    {"Wh": F("0.0036"), "kWh": F("3.6"), "MWh": 3600, "GWh": 3_600_000, "MJ": 1, "GJ": 1000, "TJ": 10**6},
     {
         "%, percent, per cent, vol %, % vol, % v/v, % w/w, wt %": F(1, 100),
         "fraction, t/t, kg/kg, m3/m3, t cod/t, t n/t": 1,
@@ -36,6 +37,15 @@ _KINDS: list[dict[str, F | int]] = [
     },
     {"t/MWh, kg/kwh": 1, "kg/MWh, g/kwh": F(1, 1000)},
     {"km": 1, "miles, mile, mi": F("1.609344")},
+    {
+        "kPa, kpaa": 1,
+        "Pa": F(1, 1000),
+        "hPa": F(1, 10),
+        "mbar, mbara": F(1, 10),
+        "bar, bara": 100,
+        "psia": F("6.894757293168"),
+        "atm": F("101.325"),
+    },
     {"head, heads, count": 1},
     {
         "°C, deg c, degc, oc, celsius, degrees c, degrees celsius": 1,
@@ -55,7 +65,17 @@ _PERIODS = {
 _RATES = {
     **{"kw": "kwh h", "mw": "mwh h", "mld": "ml d", "lps": "l s", "tpd": "t d", "m3d": "m3 d", "m3h": "m3 h"},
     **{"gpm": "gal min", "gpd": "gal d", "mgd": "mgal d", "cfs": "cf s", "cfm": "cf min", "cfh": "cf h"},
+    **{"scfm": "scf min", "scfh": "scf h", "scfd": "scf d", "scmh": "sm3 h", "scmd": "sm3 d"},
 }
+_PER = f"(?: ({'|'.join(_PERIODS)}))?"
+_STANDARD_GAS = re.compile(rf"(sm3|scm|scf|nm3){_PER}(?:(?: at)? (\d\d?) ?(?:deg ?)?([cf]))?{_PER}")
+_USUAL_REFERENCE = {"sm3": ("15", "c"), "scm": ("15", "c"), "scf": ("60", "f")}
+"""At 101.325 kPa. 15 °C is that of ISO 13443, and 60 °F that of the US gas industry."""
+_GAUGE = re.compile(r"(kpa|hpa|pa|m?bar|psi) ?(g|gauge)|psi|(mm|cm|inch|in)? ?(h2o|wc|wg|aq)")
+GAUGE_REASON = (
+    "is a gauge pressure, or may be one. It leaves out the air's pressure, which varies with height and weather, and "
+    "the density of the gas needs both; give the absolute pressure"
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +86,14 @@ class Unit:
     zero: float = 0
     per: int | None = None
     """Seconds, or MONTH."""
+    basis: Literal["", "fuel volume", "methane mass", "standard gas"] = ""
+    """What takes a further factor, which the header alone does not settle. `scale` then leads to m3 or kg/m3."""
+    kelvin: float = 0
+    """The temperature to which a standard gas volume refers."""
+    normalised: bool = field(default=False, compare=False)
+    """The gas was corrected to some reference conditions."""
+    assumed: bool = field(default=False, compare=False)
+    """The header does not state `kelvin`."""
 
 
 def words(text: str) -> list[str]:
@@ -79,6 +107,7 @@ def words(text: str) -> list[str]:
 def _key(text: str) -> str:
     key = " ".join(word for word in words(text) if word != "per").removeprefix("in ")
     key = re.sub(r" ?co2(e|eq)?\b", "", key)
+    key = re.sub(r"(?<=pa|ar|si) (a|abs|absolute)$", "a" if key.startswith("psi") else "", key)
     return _RATES.get(key, key)
 
 
@@ -100,21 +129,62 @@ def _split_rate(key: str, sizes: _Sizes) -> tuple[str, int | None]:
     return (amount, _PERIODS[period]) if key not in sizes and period in _PERIODS else (key, None)
 
 
+def is_gas(reading: Reading) -> bool:
+    return "biogas" in reading.name and reading.unit == "m3"
+
+
+def is_weighed(reading: Reading) -> bool:
+    """Such an amount comes load by load, so the time between two rows is not silent."""
+    return reading.rollup == "sum" and reading.unit == "t"
+
+
+def is_metered(reading: Reading) -> bool:
+    return reading.rollup == "sum" and not is_weighed(reading)
+
+
 def parse_unit(text: str, reading: Reading) -> Unit | None:
     """None unless `text` is a unit of the reading's kind."""
-    sizes = _kind(reading)
-    key, per = _split_rate(_key(text), sizes)
+    key = _key(text)
+    if is_gas(reading) and (standard := _STANDARD_GAS.fullmatch(key)):
+        return _standard_gas(*standard.groups())
+    if reading.name == "methane_pct" and key in ("kg m3", "kg ch4 m3", "kgch4 m3"):
+        return Unit(basis="methane mass")
+    if reading.key == "fuel_t." and (volume := _of_kind(key, _KIND_OF["m3"], "m3", reading)):
+        return replace(volume, basis="fuel volume")
+    return _of_kind(key, _kind(reading), _key(reading.unit), reading)
+
+
+def _of_kind(key: str, sizes: _Sizes, standard: str, reading: Reading) -> Unit | None:
+    key, per = _split_rate(key, sizes)
     if key not in sizes or (per is not None and reading.rollup != "sum"):
         return None
     label, size = sizes[key]
-    return Unit(size / sizes[_key(reading.unit)][1], _FREEZING.get(label, 0), per)
+    return Unit(size / sizes[standard][1], _FREEZING.get(label, 0), per)
+
+
+def _standard_gas(name: str, per: str | None, degrees: str | None, scale: str | None, last: str | None) -> Unit | None:
+    if per and last:
+        return None
+    unit = Unit(_CUBIC_FOOT if name == "scf" else F(1), 0, _PERIODS.get(per or last or ""), normalised=True)
+    if not (reference := (degrees, scale) if degrees else _USUAL_REFERENCE.get(name)):
+        return unit
+    celsius = int(reference[0]) if reference[1] == "c" else (int(reference[0]) - 32) / 1.8
+    return replace(unit, basis="standard gas", kelvin=celsius + 273.15, assumed=not degrees)
+
+
+def is_gauge(text: str) -> bool:
+    return bool(_GAUGE.fullmatch(_key(text)))
 
 
 def is_unit(text: str) -> bool:
     key = _key(text)
-    return key in _KIND_OF or _split_rate(key, {})[0] in _KIND_OF
+    is_plain = key in _KIND_OF or _split_rate(key, {})[0] in _KIND_OF
+    return is_plain or bool(_STANDARD_GAS.fullmatch(key) or _GAUGE.fullmatch(key))
 
 
 def unit_choices(reading: Reading) -> str:
-    labels = ", ".join(dict.fromkeys(label for label, _ in _kind(reading).values()))
-    return labels + (f", or a rate such as {reading.unit}/d" if reading.rollup == "sum" else "")
+    labels = dict.fromkeys(label for label, _ in _kind(reading).values())
+    more = [unit for unit in ("Nm3", "Sm3", "scf") if is_gas(reading)]
+    more += [unit for unit in ("L", "kg/m3") if unit not in labels and parse_unit(unit, reading)]
+    rate = f", or a rate such as {reading.unit}/d" if reading.rollup == "sum" else ""
+    return ", ".join([*labels, *more]) + rate

@@ -1,18 +1,13 @@
 """Reads a column of dates, with day or month first decided once for all of it."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
+from itertools import pairwise
 
-from poa.files.problem_list import quoted
-from poa.readings.times.stamps import Stamp
+from poa.readings.times.stamps import BUDDHIST_ERA, Stamp
+from poa.readings.times.unsettled import Unsettled
 
-
-class Unsettled(Exception):
-    """The file can be read in two ways. `text` is a cell that shows it."""
-
-    def __init__(self, message: str, text: str | None = None) -> None:
-        super().__init__(f"{quoted(text)} {message}" if text else message)
-        self.text = text
+__all__ = ["Unsettled", "check_has_years", "check_not_buddhist", "check_not_half_converted", "settle_order"]
 
 
 def settle_order(stamps: Mapping[str, Stamp], day_first: bool | None, are_months: bool) -> bool:
@@ -58,3 +53,29 @@ def check_not_half_converted(stamps: Mapping[str, Stamp]) -> None:
         return
     if all(max(stamp.day or 0, stamp.month) > 12 for stamp in left.values()):
         raise Unsettled("is text among real dates, whose day and month the spreadsheet may have swapped", min(left))
+
+
+def check_has_years(stamps: Mapping[str, Stamp], says_month: bool) -> None:
+    """Mar 01, Mar 02 are days, and not the March of two years."""
+    found = list(stamps.values())
+    if not found or not all(stamp.may_lack_year and 1 <= stamp.year % 100 <= 31 for stamp in found):
+        return
+    years, months = {stamp.year for stamp in found}, {stamp.month for stamp in found}
+    in_one_month = sum(one.month == other.month and one.year != other.year for one, other in pairwise(found))
+    if says_month:
+        are_days = len(years) > max(len(months), 6)
+    elif len(found) == 1:
+        are_days = " " in next(iter(stamps)).strip() and found[0].year < 2008
+    else:
+        are_days = 2 * in_one_month >= len(found) - 1
+    if are_days:
+        raise Unsettled("has no year, as these dates seem to be days", next(iter(stamps)))
+
+
+def check_not_buddhist(stamps: Mapping[str, Stamp], today: date) -> None:
+    """67 is the Buddhist 2567, as no reading is from 1967 or 2067."""
+    short = {text: stamp.year % 100 for text, stamp in stamps.items() if stamp.short_year or stamp.year < 2000}
+    first, last = (2000 + BUDDHIST_ERA) % 100, (today.year + 1 + BUDDHIST_ERA) % 100
+    if short and len(short) == len(stamps) and all(first <= year <= last for year in short.values()):
+        text, year = next(iter(short.items()))
+        raise Unsettled(f"seems to be in the Buddhist year 25{year}, which is {2500 + year - BUDDHIST_ERA}", text)

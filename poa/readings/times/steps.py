@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from poa.readings.frame import DAY, MONTH, start_of
-from poa.readings.times.dates import Unsettled
+from poa.readings.times.grid import UNEVEN, gaps_of, local_steps, shown_steps
+from poa.readings.times.unsettled import Unsettled
 
-STEPS = {"month": MONTH, "day": DAY, "hour": 3600}
 _ENOUGH_GAPS = 12
 _FEW = 3
 _TIME = pl.col("time")
@@ -23,17 +23,15 @@ class Clues:
     """The dates stand under a header that says month."""
     has_sums: bool
     """Some value is a quantity, which the interval would change."""
+    needs_grid: bool
+    """Some value is a metered amount or a rate. Loads and samples may come at any time of day."""
+    ends: bool
     usual: Callable[[], int | None]
     """The step of what these CPAs stored before. MONTH is 0, so it is true only for a finer one."""
 
 
-def describe_step(step: int) -> str:
-    named = {seconds: name for name, seconds in STEPS.items()}
-    return named.get(step) or (f"{step // 60} minutes" if step % 60 == 0 else f"{step} seconds")
-
-
-def infer_step(rows: pl.DataFrame, clues: Clues) -> int:
-    """From `cpa` and `time` of rows that all have a full date."""
+def infer_step(rows: pl.DataFrame, clues: Clues) -> int | pl.Series:
+    """From `cpa` and `time` of rows that all have a full date. One for each row, if it changes."""
     dates = rows.select(_TIME.unique())
     if dates.height == 1:
         return _lone(dates, clues)
@@ -43,10 +41,11 @@ def infer_step(rows: pl.DataFrame, clues: Clues) -> int:
         if dates.height <= _FEW and clues.has_sums and not clues.says_month and clues.usual():
             raise Unsettled("its few dates may be months, or days that correct the CPA's finer readings")
         return MONTH
-    gaps = _gaps(rows)
+    gaps = gaps_of(rows)
     commonest = int(gaps["gap"].mode().min() or DAY)  # type: ignore[arg-type]
-    if commonest < DAY * 23 // 24:
-        return _within_day(gaps, commonest, clues)
+    shown = set() if at_midnight else shown_steps(gaps)
+    if min({commonest, *shown}) < DAY * 23 // 24:
+        return _within_day(rows, gaps, min(commonest, DAY), shown, clues)
     if one_a_month:
         return MONTH
     if clues.says_month and not (commonest <= DAY and dates.select(_TIME.dt.day().n_unique()).item() > 12):
@@ -70,15 +69,6 @@ def _is_within_day(step: int | None) -> bool:
     return step is not None and MONTH < step < DAY
 
 
-def _gaps(rows: pl.DataFrame) -> pl.DataFrame:
-    """Seconds between each CPA's consecutive times."""
-    ordered = rows.select("cpa", "time").sort("cpa", "time")
-    gaps = ordered.select(
-        "cpa", gap=pl.when(pl.col("cpa") == pl.col("cpa").shift()).then(_TIME.diff().dt.total_seconds())
-    )
-    return gaps.filter(pl.col("gap") > 0)
-
-
 def _lone(date: pl.DataFrame, clues: Clues) -> int:
     if clues.says_month:
         return MONTH
@@ -95,17 +85,32 @@ def _lone(date: pl.DataFrame, clues: Clues) -> int:
     raise Unsettled(f"its only date, {date.item():%Y-%m-%d}, may stand for {choices}")
 
 
-def _within_day(gaps: pl.DataFrame, step: int, clues: Clues) -> int:
+def _within_day(rows: pl.DataFrame, gaps: pl.DataFrame, step: int, shown: set[int], clues: Clues) -> int | pl.Series:
+    gap = gaps["gap"]
     # A few corrected rows are as far apart as they happen to be.
     if gaps.height < _ENOUGH_GAPS and _is_within_day(usual := clues.usual()):
-        step = min(step, usual or step)
-    if DAY % step or (gaps["gap"] % step != 0).any():
-        raise Unsettled("its times are not evenly spaced, so the interval of a row is not known")
-    if clues.has_sums and gaps["gap"].min() == step:
+        step, shown = min(step, usual or step), set()
+    least = int(gap.min())  # type: ignore[arg-type]
+    if (gap == least).sum() >= _FEW and not (gap % least != 0).any() and least < step and DAY % least == 0:
+        shown = shown | {least}  # so many rows are missing that the commonest gap is not the step
+    try:
+        if len(steps := {each for each in (step, *shown) if DAY % each == 0}) > 1:
+            found = local_steps(rows, steps, clues.ends)
+            return found if found.n_unique() > 1 else int(found[0])
+        if DAY % step or (gap % step != 0).any():
+            raise Unsettled(UNEVEN)
+    except Unsettled as doubt:
+        if not clues.needs_grid:
+            return DAY
+        mend = "set `step` in a map, to day, hour or such as 15 minutes, and `combine: true` if several rows share one"
+        raise Unsettled(UNEVEN, mend=mend) from doubt
+    if clues.has_sums and least == step:
         _refuse_coarser(gaps.group_by("cpa").agg(coarse=(pl.col("gap").min() > step) & (pl.len() > 1)))
     return step
 
 
 def _refuse_coarser(cpas: pl.DataFrame) -> None:
     if codes := sorted(cpas.filter("coarse")["cpa"]):
-        raise Unsettled(f"the rows of {codes[0]} are further apart than the others; send them in a file of their own")
+        raise Unsettled(
+            f"the rows of {codes[0]} are further apart than the others", mend="send them in a file of their own"
+        )

@@ -159,7 +159,7 @@ def test_zip_and_gzip_are_unpacked(read, workbook):
         (b"month,flow_m3\n", "no readings"),
         (b"a,b\n1,2\n", "no `month`"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "is not a workbook"),
         (CLEAN.encode() + b"\xe9", "row 4: is UTF-8 but for a stray byte"),
         (b"PK\x03\x04junk", "damaged"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged"),

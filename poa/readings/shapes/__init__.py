@@ -1,0 +1,1 @@
+"""Reshapes what a file holds into a plain table: one header, and a column for each reading."""

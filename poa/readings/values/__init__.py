@@ -1,0 +1,1 @@
+"""From the cells of a plain table to values in standard units."""
