@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PRODUCT := .venv/.product
 READY := .venv/.ready
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
@@ -7,12 +8,16 @@ PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 install: $(READY)
 
-$(READY): pyproject.toml constraints.txt
+$(PRODUCT): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+$(READY): $(PRODUCT)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
 	touch $@
 
-demo: $(READY)
+demo: $(PRODUCT)
 	$(BIN)/poa demo
 
 test: $(READY)
