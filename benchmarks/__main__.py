@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from api.tuning import tune_process
 from benchmarks import files, kernels, limits, rivals, runs, traffic
 from benchmarks.load import Load
+from jobs.tuning import tune_process
 
 BENCHMARKS = {
     "kernels": kernels.measure,

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import polars as pl
 
-from api.tuning import tune_process
 from benchmarks.load import PROGRAMME
 from benchmarks.measuring import timed
 from jobs.tasks import work_off
+from jobs.tuning import tune_process
 from poa.access.policy import COMMAND_LINE
 from poa.runs.request import RunRequest
 from poa.runs.starting import get_run, start_run

@@ -2,7 +2,9 @@
 
 import logging
 import threading
+from contextlib import closing
 
+from jobs.processes import Processes
 from jobs.tasks import work_one
 from poa.errors import Refused, Unavailable
 from poa.store import Store
@@ -53,14 +55,14 @@ def call_workers(app: Celery, tasks: int) -> None:
 
 
 def run_worker(store: Store) -> int:
-    """Until it is stopped. It uses threads, since polars can deadlock in a forked process."""
+    """Until it is stopped. Celery uses threads, since polars can deadlock in a forked process."""
     if not store.settings.broker_url:
         raise Refused("set POA_BROKER_URL; without a broker, `poa serve` does the work itself")
-    stopping = threading.Event()
+    stopping, processes = threading.Event(), Processes(store.settings)
 
     def work() -> None:
         try:
-            while not stopping.is_set() and work_one(store):
+            while not stopping.is_set() and work_one(store, processes):
                 pass
         except Unavailable as error:
             log.error("%s", error)  # the server calls again
@@ -72,5 +74,6 @@ def run_worker(store: Store) -> int:
     signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
     quiet = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True, "quiet": True}
     worker = app.Worker(pool="threads", concurrency=store.settings.threads, **quiet)
-    worker.start()
+    with closing(processes):
+        worker.start()
     return int(worker.exitcode or 0)

@@ -1,4 +1,4 @@
-"""What a server runs beside its requests: the scheduler, notices, and workers in this process or behind a broker."""
+"""What a server runs beside its requests: the scheduler, notices, and workers of its own or behind a broker."""
 
 import logging
 import threading
@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from jobs.processes import Processes
 from jobs.tasks import work_one
 from poa.errors import Unavailable
 from poa.issuance.records import STALE_DRAFT, abandon_drafts
@@ -29,6 +30,7 @@ class Runner:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._notifier = Notifier(store)
+        self._processes = Processes(store.settings)
         self._stopping = threading.Event()
         self._alarms: list[threading.Event] = []
         self._threads: list[threading.Thread] = []
@@ -47,7 +49,7 @@ class Runner:
             self._loop("broker", lambda: call_workers(app, waiting(self.store)), _CALL_SECONDS)
         else:
             for number in range(self.store.settings.threads):
-                self._loop(f"worker-{number}", lambda: work_one(self.store), POLL_SECONDS)
+                self._loop(f"worker-{number}", lambda: work_one(self.store, self._processes), POLL_SECONDS)
 
     def wake(self) -> None:
         """Call it once a task is committed."""
@@ -61,6 +63,7 @@ class Runner:
         deadline = time.monotonic() + (patience or 0)
         for thread in self._threads:
             thread.join(None if patience is None else max(0, deadline - time.monotonic()))
+        self._processes.close()
 
     def _schedule(self) -> None:
         moment = now()

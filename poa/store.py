@@ -50,8 +50,17 @@ def unopened_store(settings: Settings) -> Store:
 def open_store(settings: Settings | None = None) -> Store:
     """Creates what is missing, and brings the database up to date."""
     store = unopened_store(settings or load_settings())
+    store.database.migrate()
+    return _tied(store)
+
+
+def joined_store(settings: Settings) -> Store:
+    """For a process whose parent has opened the store, and so has migrated it."""
+    return _tied(unopened_store(settings))
+
+
+def _tied(store: Store) -> Store:
     database, archive = store.database, store.archive
-    database.migrate()
     marker = Marker(database, copy(archive))
     archive.guard = marker.require
     database.on_change = partial(archive_if_possible, database, archive)

@@ -5,7 +5,7 @@ import pkgutil
 
 import click
 
-from api.tuning import tune_process
+from jobs.tuning import tune_process
 from poa.errors import PoaError
 
 

@@ -27,6 +27,7 @@ def demo(cpas: int) -> None:
     from rich.console import Console
     from rich.progress import Progress
 
+    from jobs.processes import Processes
     from jobs.tasks import work_off
     from poa.demo.home import claim_code, demo_folder
     from poa.demo.journey import STEPS, Journey
@@ -39,11 +40,11 @@ def demo(cpas: int) -> None:
         code, place = claim_code(settings.folder)
     except OSError as error:
         raise Unavailable(f"the demo's folder {error.filename} cannot be made: {error.strerror}") from None
-    with closing(open_store(settings)) as store:
+    with closing(open_store(settings)) as store, closing(Processes(settings)) as processes:
 
         def work() -> None:
             with ThreadPoolExecutor(settings.threads) as pool:
-                list(pool.map(work_off, [store] * settings.threads))
+                list(pool.map(lambda _: work_off(store, processes), range(settings.threads)))
             time.sleep(0.02)
 
         with Progress(console=Console(stderr=True)) as progress:

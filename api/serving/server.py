@@ -1,7 +1,6 @@
 """waitress, made to stay reachable: it vets a large body before taking it, and keeps a way open for /health."""
 
 import socket
-from collections.abc import Callable
 from contextlib import suppress
 from io import BytesIO
 from typing import Any
@@ -9,9 +8,10 @@ from typing import Any
 from flask import Flask
 from waitress.channel import ClientDisconnected, HTTPChannel
 from waitress.server import BaseWSGIServer, create_server
-from waitress.task import ThreadedTaskDispatcher, WSGITask
+from waitress.task import WSGITask
 from werkzeug.test import run_wsgi_app
 
+from api.serving.lanes import Job, Lanes
 from api.serving.strangers import GO_ON, HEAD_ONLY
 from poa.files.limits import MAX_BYTES
 from poa.storage.archive.crowding import REQUESTS
@@ -29,28 +29,17 @@ def make_server(app: Flask, host: str, port: int, workers: int, trusted_proxy: s
         sockets,
         host=host,
         port=port,
-        threads=2 * REQUESTS + workers,  # more than the archive has places
+        _dispatcher=Lanes(2 * REQUESTS + workers),  # type: ignore[arg-type]  # more than the archive has places
         connection_limit=CONNECTIONS + 50,  # at which waitress stops listening; idle ones are closed before that
         max_request_body_size=MAX_BYTES,
         recv_bytes=UNVETTED_BYTES,
         asyncore_use_poll=True,
         **(proxy if trusted_proxy else {}),  # type: ignore[arg-type]
     )
-    for_health = ThreadedTaskDispatcher()
-    for_health.set_thread_count(2)
     for listener in sockets.values():
         if isinstance(listener, BaseWSGIServer):
             listener.channel_class = _Channel
-            listener.add_task = _by_path(listener.add_task, for_health.add_task)  # type: ignore[method-assign,assignment]
     return server
-
-
-def _by_path(usual: Callable[[Any], None], for_health: Callable[[Any], None]) -> Callable[[Any], None]:
-    def add_task(channel: Any) -> None:
-        first = channel.requests[0]
-        (for_health if not first.error and first.path == "/health" else usual)(channel)
-
-    return add_task
 
 
 class _Channel(HTTPChannel):
@@ -87,7 +76,7 @@ class _Channel(HTTPChannel):
             return super().readable()
         if self._vetting is not self.request and not self.requests:
             self._vetting = self.request
-            self.server.task_dispatcher.add_task(_Job(self._vet))  # this thread must never wait for the database
+            self.server.task_dispatcher.add_task(Job(self._vet))  # this thread must never wait for the database
         return False
 
     def send_continue(self) -> None:
@@ -117,13 +106,3 @@ class _Channel(HTTPChannel):
                 raise
         finally:
             self.server.pull_trigger()
-
-
-class _Job:
-    """What waitress's threads take."""
-
-    def __init__(self, service: Callable[[], None]) -> None:
-        self.service = service
-
-    def cancel(self) -> None:
-        pass

@@ -46,6 +46,12 @@ def extend(store: Store, task: Task) -> None:
         session.execute(update(Task).where(_held(task)).values(lease_until=_lease(store)))
 
 
+def let_lapse(store: Store, task: Task) -> None:
+    """Its worker is known to have stopped, so nobody need wait for the lease to run out."""
+    with store.database.write() as session:
+        session.execute(update(Task).where(_held(task)).values(lease_until=now() - timedelta(seconds=1)))
+
+
 def close(
     store: Store,
     task: Task,

@@ -35,7 +35,7 @@ def test_a_due_schedule_is_computed_with_no_request(service, store, background):
 def test_a_worker_outlives_a_failure_and_hears_news_that_comes_in_mid_step(background, monkeypatch, error):
     steps, looked_again = [], threading.Event()
 
-    def work_one(_store):
+    def work_one(_store, _processes):
         steps.append(None)
         if len(steps) > 1:
             return looked_again.set()

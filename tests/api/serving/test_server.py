@@ -13,6 +13,7 @@ from waitress import wasyncore
 from api.serving.server import make_server
 from poa.errors import Unavailable
 from poa.issuance import ledger
+from tests.support.servers import until
 from tests.support.service import months_from, readings
 
 UPLOADS = "/api/v1/programmes/p/uploads"
@@ -125,3 +126,28 @@ def test_a_csv_reaches_an_http_1_0_client_with_its_length_or_not_at_all(port, se
     monkeypatch.setattr(ledger, "_fields", outage_at_the_second_part)
     with begin(port, request, bearer(service)) as connection:
         assert answer_of(connection).status == 503
+
+
+@pytest.mark.parametrize(("patience", "at_once"), [(3600, 2), (0.01, 16)])
+def test_uploads_take_turns_unless_they_hang_and_no_read_waits_for_them(port, service, monkeypatch, patience, at_once):
+    begun, go_on = [], threading.Event()
+
+    def hang(*_, **__):
+        begun.append(None)
+        go_on.wait(60)
+        raise Unavailable("the archive cannot be used")
+
+    monkeypatch.setattr("api.serving.lanes.PATIENCE_SECONDS", patience)
+    monkeypatch.setattr("api.rest.routes.uploads.receive_upload", hang)
+    headers = (bearer(service), "Content-Type: text/csv", "Content-Length: 2")
+    with ExitStack() as stack:
+        stack.callback(go_on.set)
+        uploads = [stack.enter_context(begin(port, f"POST {UPLOADS} HTTP/1.1", *headers)) for _ in range(24)]
+        for upload in uploads:
+            upload.sendall(b"a\n")
+        until(lambda: len(begun) >= at_once)
+
+        with begin(port, f"GET {UPLOADS} HTTP/1.1", bearer(service)) as read:
+            assert (answer_of(read).status, len(begun)) == (200, at_once)
+        go_on.set()
+        assert {answer_of(upload).status for upload in uploads} == {503}
