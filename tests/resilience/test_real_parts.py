@@ -17,7 +17,7 @@ from poa.store import open_store
 from tests.support.deployment import ROOT
 from tests.support.outside import ceph, pgbouncer
 from tests.support.restoring import back_up
-from tests.support.service import PROGRAMME, Service, months_from, readings
+from tests.support.service import PROGRAMME, Service, eligible_cpa, months_from, readings
 
 pytestmark = pytest.mark.slow
 
@@ -60,6 +60,8 @@ def test_behind_pgbouncer_in_transaction_mode(postgres):
         with closing(open_store(settings)) as first, closing(open_store(settings)) as second:
             site = Service(first).set_up("a")
             senders = [site.admin, Service(second).admin]
+            for n, sender in enumerate(senders * 2):  # a list is inserted with a statement that psycopg would prepare
+                sender.post("/programmes/p/cpas", [eligible_cpa(f"{code}{n}", 9) for code in "xy"])
             for n, month in enumerate(months_from("2015-01", range(12))):
                 senders[n % 2].upload(readings(a={month: 10}))
 

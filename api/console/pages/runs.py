@@ -93,4 +93,6 @@ def issue(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     issued = issue_run(store, who, run_id, IssueRequest(skip_stale="skip_stale" in request.form))
     left_out = f" Left out as stale: {counted(len(issued.left_out), 'CPA')}." * bool(issued.left_out)
     flash(f"Issued {counted(issued.credits, 'credit')}, {number(issued.net_credits)} after deductions.{left_out}")
+    if not issued.sealed:
+        flash("The issuance stands, but the archive has not confirmed it yet. The server keeps trying.")
     return go("ledger", issuance=issued.number)
