@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import datetime
 
-from cpa_types.catalog import READINGS
+from cpa_types.catalog import METHODOLOGIES, READINGS
 from cpa_types.engine.reading import family_of
 from poa.portfolio.labels import label, shown_value
 from poa.readings.frame import DAY, MONTH, describe_step
@@ -38,6 +38,10 @@ def sentence(text: str) -> str:
     return text[0].upper() + text[1:] if first.isalpha() and first.islower() else text
 
 
+def methodology(name: str) -> str:
+    return METHODOLOGIES[name].label
+
+
 def reading_label(name: str) -> str:
     return label(READINGS[family_of(name)], name)
 
@@ -60,6 +64,6 @@ def cell(value: object) -> str:
 
 _ALL = (
     *(number, tonnes, amount, measured, percent, counted, moment, interval, words, sentence, describe_step),
-    *(reading_label, readings_in_words, cell, shown_value),
+    *(methodology, reading_label, readings_in_words, cell, shown_value),
 )
 FILTERS: dict[str, Callable[..., str]] = {each.__name__: each for each in _ALL}

@@ -19,6 +19,7 @@ _PLAINER = {
     "String should": "must",
     "List should": "must",
 }
+_NAME_RULE = "must start with a lower-case letter, and hold only those, digits and _"
 
 
 @dataclass
@@ -175,7 +176,7 @@ def mark(form: Group, problems: list[Problem]) -> list[Problem]:
     nodes = {path: node for path, node in reversed(list(form.walk())) if path}
     marked = []
     for problem in problems:
-        message = problem.message
+        message = _NAME_RULE if "should match pattern '^[a-z]" in problem.message else problem.message
         for start, plainer in _PLAINER.items():
             message = plainer + message.removeprefix(start) if message.startswith(start) else message
         if node := _at(nodes, problem.field or ""):

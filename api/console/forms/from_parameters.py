@@ -12,6 +12,7 @@ from cpa_types.engine.parameter import Choice, Number, Table
 from cpa_types.engine.reading import family_of
 from poa.eligibility.parameters.applying import applying, default_of
 from poa.eligibility.parameters.probing import Values, known_members
+from poa.months import today
 from poa.portfolio.labels import explanation, label, option_label, shown_value, words
 
 FIELD = "parameters"
@@ -106,7 +107,9 @@ def _fallback(of: Methodology, name: str, values: Values, origin: str, inherited
     if default.value is None:
         return "", f"By default it is worked out ({default.source})."
     later = "".join(f", and {shown_value(cited.value)} from {vintage}" for vintage, cited in default.later)
-    return (shown := shown_value(default.value)), f"Default: {shown}{later} ({default.source})."
+    return shown_value(
+        default.at(today().year).value
+    ), f"Default: {shown_value(default.value)}{later} ({default.source})."
 
 
 def _family(of: Methodology, family: Number, state: object, values: Values, inherited: Values) -> Pairs:

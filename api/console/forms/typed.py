@@ -54,7 +54,7 @@ def as_text(value: object) -> str:
     if isinstance(value, list | tuple):
         items = [as_text(each) for each in value]
         has_commas = any("," in item for item in items)
-        return "; ".join(items) + ";" * (has_commas and len(items) == 1)
+        return "; ".join(items) + ";" * (len(items) == 1) if has_commas else ", ".join(items)
     if isinstance(value, bool):
         return str(value).lower()
     return "" if value is None or isinstance(value, dict) else str(value).removesuffix(".0" * isinstance(value, float))

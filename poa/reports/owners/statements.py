@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Annotated
+from unicodedata import normalize
 
 from pydantic import Field
 from sqlalchemy import select
@@ -57,7 +58,7 @@ class Statements(View):
 
 def _key(implementer: str | None) -> str:
     """Only case and spacing are overlooked, since two owners must never share a statement."""
-    return " ".join((implementer or "").casefold().split())
+    return " ".join(normalize("NFC", implementer or "").casefold().split())
 
 
 def _total(parts: Iterable[Credits]) -> Credits:

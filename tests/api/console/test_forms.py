@@ -190,6 +190,16 @@ def test_a_typed_month_that_changes_a_value_is_confirmed_first(service, manager,
     assert "149 credits issued so far" in operator.get("/").text
 
 
+def test_a_typed_month_owes_nothing_to_the_sites_map_and_can_undo_a_correction(service, manager):
+    service.manager.request("PUT", f"{P}/cpas/a/map", {"columns": {"flow_m3": "flow (L)"}, "decimal": ","})
+    for flow in ("1500.5", "2000", "1500.5"):
+        send(manager, send(manager, f"{P}/cpas/a/month", month="2015-01", flow_m3=flow, reason="Misread"))
+    values = service.manager.items(f"{P}/cpas/a/readings")
+    assert [each["value"] for each in values if each["status"] == "current"] == [1500.5]
+    assert len(service.manager.items(f"{P}/uploads")) == 3
+    assert service.manager.get(f"{P}/cpas/a/map")["decimal"] == ","
+
+
 def test_an_operator_is_not_told_of_parameters(service, manager, visit):
     service.manager.patch(f"{P}/cpa-types/plain", {"version": 1, "parameters": {"grid_ef_t_mwh": None}})
     service.manager.post(f"{P}/cpas", eligible_cpa("new", 5))

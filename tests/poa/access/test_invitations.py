@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -8,10 +9,18 @@ from poa.access.invitations import FirstAdmin, accept_invitation, invite_first_a
 from poa.access.passwords import Credentials, PasswordChange, change_password, check_password
 from poa.errors import Conflict, NotFound, Refused
 from poa.months import now
+from poa.settings import Settings
+from poa.store import open_store
 from tests.support.service import PROGRAMME, Service
 
 PASSWORD = "twelve letters"
 INVITATIONS, PEOPLE = "/programmes/p/invitations", "/programmes/p/people"
+
+
+@pytest.fixture
+def store(database_url):
+    with closing(open_store(Settings(database_url=database_url))) as opened:
+        yield opened
 
 
 @pytest.fixture

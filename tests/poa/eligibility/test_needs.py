@@ -1,6 +1,8 @@
 """What is named before there are readings, against what the calculation asks for once there are."""
 
+import json
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 import pytest
@@ -11,7 +13,9 @@ from poa.eligibility.candidate import candidates_of
 from poa.eligibility.parameters.applying import applying
 from poa.eligibility.parameters.needs import needs_of, needs_of_type
 from poa.eligibility.parameters.probing import required_readings
+from poa.eligibility.portfolio_check import check_portfolio
 from poa.offline import load_inputs
+from poa.portfolio.file import load_portfolio
 from poa.portfolio.resolving import CpaType
 from poa.portfolio.specs import CpaTypeSpec
 from poa.readings.frame import reading_names
@@ -86,3 +90,20 @@ def test_a_parameter_is_named_just_if_the_calculation_cannot_do_without_it(case)
         assert set(asked["cpa"]) == foreseen.keys() != set()
         for code, message in asked.select("cpa", "message").iter_rows():
             assert family_of(message.split()[3].rstrip(",")) in {family_of(need.name) for need in foreseen[code]}
+
+
+def test_a_check_of_a_portfolio_names_them_all_in_one_row(tmp_path):
+    cpa = {
+        "code": "c",
+        "type": "t",
+        "crediting_start": "2025-01-01",
+        "crediting_years": 7,
+        "parameters": {"depth_m": 3},
+    }
+    kind = {"code": "t", "methodology": "acm0014-v05", "parameters": DIGESTER | {"heat_baseline": "H1"}}
+    portfolio = {"programme": {"code": "p", "start": "2024-01-01"}, "cpa_types": [kind], "cpas": [cpa]}
+    (path := tmp_path / "portfolio.json").write_text(json.dumps(portfolio))
+    rows, _ = check_portfolio(load_portfolio(path), date(2025, 1, 1), None)
+    (row,) = rows.filter(criterion="needed_parameters").iter_rows(named=True)
+    assert row["status"] == "open" and "depth_m" not in row["reason"]
+    assert all(name in row["reason"] for name in ("baseline_basis", "cod_in_t", "cod_out_t", "grid_ef_t_mwh"))

@@ -6,7 +6,8 @@ import random
 import pytest
 
 from poa.months import month_of, month_text, today
-from tests.support.service import PLAIN_TYPE, T_PER_M3, eligible_cpa, months_from, readings
+from poa.offline import calculate_files
+from tests.support.service import CASES, PLAIN_TYPE, T_PER_M3, eligible_cpa, months_from, readings
 
 SEASON = [500, 400, 300, 0, 0, 0, 100, 200, 300, 400, 500, 600]
 COMPOST = {
@@ -117,3 +118,10 @@ def test_a_preview_stops_at_the_last_month_that_has_ended_or_has_readings(servic
 def test_a_month_that_has_ended_is_no_forecast(service):
     refusal = service.set_up("a").manager.get("/programmes/p/forecast?through=2016-12", expect=422)
     assert refusal["errors"][0]["field"] == "through"
+
+
+def test_the_calculator_stops_there_too():
+    files = CASES / "acm0014-v05" / "portfolio.yaml", [CASES / "acm0014-v05" / "readings.csv"]
+    ended = month_text(month_of(today()) - 1)
+    (first, *_), _ = calculate_files(*files, through="2150-12").warnings["results"]
+    assert first.message.startswith(f"the results stop at {ended}")

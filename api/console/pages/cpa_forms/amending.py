@@ -38,7 +38,9 @@ _MOST_TICKED = 4000
 _CHANGES = "Earlier months keep their values. To mend a value from the start, choose the first month of crediting."
 
 
-def _new_values(of: Methodology, state: object, now: Values, candidates: Collection[Candidate]) -> list[Group]:
+def _new_values(
+    of: Methodology, state: object, now: Values, candidates: Collection[Candidate], origin: str
+) -> list[Group]:
     """An empty field changes nothing."""
     lacking = keys_of(need.name for needs in needs_of(candidates).values() for need in needs if not need.only_if)
     latest = [candidate.site.spans[-1] for candidate in candidates if candidate.cpa_type.methodology is of]
@@ -47,7 +49,7 @@ def _new_values(of: Methodology, state: object, now: Values, candidates: Collect
     apply = {parameter.key for values in kinds.values() for parameter in applying(of, values)}
     first = (lacking | keys_of([*own, *now])) - {*of.type_features, "standard"}
     given = part(state, "parameters")
-    leading, others = parameter_fields(of, given, now, first=first, also=apply, without=of.type_features, origin="Now")
+    leading, others = parameter_fields(of, given, now, first=first, also=apply, without=of.type_features, origin=origin)
     missing = [node for node in leading if family_of(node.name.split(".")[1].replace("*", ".")) in lacking]
     parameters = parameters_group(
         section("Parameters that are missing", missing, "There can be no result without them."),
@@ -66,7 +68,9 @@ def _with_unset(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _own_values(candidate: Candidate, state: object) -> list[Group]:
-    return _new_values(candidate.cpa_type.methodology, state, candidate.site.spans[-1].parameters, [candidate])
+    return _new_values(
+        candidate.cpa_type.methodology, state, candidate.site.spans[-1].parameters, [candidate], "It is now"
+    )
 
 
 @form_page(f"{CPA}/change", Right.MANAGE)
@@ -94,7 +98,7 @@ def change_many(store: Store, who: Caller, state: Posted | None, code: str, cpa_
     options = [(f"{each.cpa.code} {version}", f"{each.cpa.code} {each.cpa.name}") for each, version in listed]
     cpas = Control("cpas", "CPAs", "cpas", kind="checks", options=options, picked=as_list(part(state, "cpas")))
     cpas.required, now = True, {"standard": g.programme.standard, **of_type.parameters}
-    values = _new_values(of_type.methodology, state, now, [candidate for candidate, _ in listed])
+    values = _new_values(of_type.methodology, state, now, [candidate for candidate, _ in listed], "The type gives")
     form = form_of(cpas, *fields_of(ParameterChange, state, ["from_month", "reason"]), *values)
 
     def save(data: dict[str, Any]) -> ResponseReturnValue:

@@ -5,6 +5,7 @@ from typing import Any
 from flask import flash, g, request, url_for
 from flask.typing import ResponseReturnValue
 
+from api.console.formats import reading_label
 from api.console.forms.controls import Control, Group, Node
 from api.console.forms.from_models import choose, fields_of, form_of, other_fields, section
 from api.console.forms.from_parameters import (
@@ -18,6 +19,7 @@ from api.console.forms.screens import Screen, form_page, seen_version
 from api.console.forms.typed import Posted, any_value, as_text, part
 from api.console.pages.cpas import CPA, trail_to, types_of
 from api.console.routing import PROGRAMME, go
+from cpa_types.eligibility.catalog import rulebook
 from cpa_types.engine.conditions import Features
 from poa.access.policy import Caller, Right
 from poa.eligibility.parameters.needs import Need
@@ -101,7 +103,7 @@ def _suggest_readings(cpa_type: CpaType, form: Group) -> None:
     features: Features = cpa_type.methodology.features(cpa_type.parameters)
     readings = sorted(name for name in possible_readings(cpa_type.methodology, features) if "<" not in name)
     for row in form["design"].rows:
-        row.children[0].label, row.children[0].options = "Reading", [(name, name) for name in readings]
+        choose(row.children[0], [(name, reading_label(name)) for name in readings]).label = "Reading"
     for row in form["estimate_by_vintage_t"].rows:
         row.children[0].label = "Vintage"
 
@@ -145,6 +147,12 @@ def edit_baseline(store: Store, who: Caller, state: Posted | None, code: str, cp
     found = get_cpa(store, who, code, cpa)
     stored = written(CpaSpec, found).get("baseline")
     form = form_of(Group("baseline", "", "baseline", children=fields_of(BaselineSpec, state or stored)))
+
+    covered = sorted({each for allowed in rulebook(found.methodology).baselines for each in allowed.scenarios})
+    for row in form["baseline.alternatives"].rows:
+        row[
+            "scenarios"
+        ].hint = f"The methodology's codes, with commas between. As a baseline it takes {', '.join(covered)}."
 
     def save(data: dict[str, Any]) -> ResponseReturnValue:
         update_cpa(store, who, code, cpa, replacing({"baseline": stored}, data), seen_version())

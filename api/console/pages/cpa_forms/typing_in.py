@@ -3,10 +3,12 @@
 import csv
 import io
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flask import flash, request
 from flask.typing import ResponseReturnValue
+from pydantic import Field
 
 from api.console.forms.controls import Control, Node
 from api.console.forms.from_models import fields_of, form_of, section
@@ -18,19 +20,21 @@ from api.console.routing import go
 from cpa_types.engine.reading import Reading, family_of
 from poa.access.policy import Caller, Right
 from poa.errors import Problem, Refused
-from poa.months import month_of, month_text, today
-from poa.portfolio.fields import Month, Spec, parse
+from poa.files.file_map import FileMap
+from poa.months import month_of, month_text, now, today
+from poa.portfolio.fields import Line, Month, Spec, parse
 from poa.portfolio.labels import explanation, label
 from poa.programmes.cpas import get_cpa
 from poa.readings.intake import SourceFile
-from poa.reports.overview.entry import readings_to_ask
+from poa.reports.overview.entry import Asked, readings_to_ask
 from poa.storage.archive.base import sha256
 from poa.store import Store
 from poa.uploads.receiving import receive_upload
 
 
-class _Month(Spec):
+class _Entry(Spec):
     month: Month
+    reason: Line | None = Field(None, title="If this corrects a month, why?", description="The verifier will see it.")
 
 
 def _field(name: str, reading: Reading, state: object, required: bool) -> Control:
@@ -48,8 +52,21 @@ def _as_file(cpa: str, month: str, values: dict[str, Any]) -> SourceFile:
     text = io.StringIO()
     # With a fourth decimal, no figure can be mistaken for one with a thousands separator.
     cells = [f"{value}0" if len(str(value).partition(".")[2]) == 3 else value for value in values.values()]
-    csv.writer(text).writerows([["cpa", "month", *values], [cpa, month, *cells]])
+    # The title makes each entry a new file. An old one, sent again, would not undo a correction made since.
+    title = [f"Typed into the console at {now().isoformat()}"]
+    csv.writer(text).writerows([title, ["cpa", "month", *values], [cpa, month, *cells]])
     return SourceFile(f"typed-{cpa}-{month}.csv", text.getvalue().encode())
+
+
+def _left_empty(asked: dict[str, Asked], values: dict[str, Any]) -> list[str]:
+    """The labels of what a month should have. What is not there needs no analysis."""
+    idle, families = {name for name, value in values.items() if value == 0}, set(map(family_of, values))
+    due = {name: each for name, each in asked.items() if each.reading.describes not in idle}
+    lacking = [label(each.reading, name) for name, each in due.items() if each.must_have and name not in values]
+    lacking += [
+        label(each.reading) for each in due.values() if each.any_one_needed and each.reading.key not in families
+    ]
+    return list(dict.fromkeys(lacking))
 
 
 def _at_fields(problems: list[Problem]) -> list[Problem]:
@@ -64,36 +81,31 @@ def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: 
     usual: list[Node] = [_field(n, r.reading, state, r.required) for n, r in asked.items() if r.usual]
     others: list[Node] = [_field(n, r.reading, state, False) for n, r in asked.items() if not r.usual]
     form = form_of(
-        *fields_of(_Month, state or {"month": month}),
+        *fields_of(_Entry, state or {"month": month}, ["month"]),
         section("Readings", usual, "Write 0 for none. Leave a field empty only if it was not measured."),
         *[folded_section("Other readings", others)] * bool(others),
+        *fields_of(_Entry, state, ["reason"]),
     )
 
+    # An empty map keeps the site's saved one away, which may give these very headers other units.
+    receive = partial(receive_upload, store, who, code, file_map=FileMap())
+
     def save(data: dict[str, Any]) -> ResponseReturnValue:
-        month = parse(_Month, {"month": data.pop("month")} if "month" in data else {}).month
+        given = {name: data.pop(name) for name in _Entry.model_fields if name in data}
+        entry = parse(_Entry, given)
         if not data:
             raise Refused("fill in at least one reading")
-        file = _as_file(found.code, month, data)
+        file = _as_file(found.code, entry.month, data)
         try:
-            preview = receive_upload(store, who, code, [file], dry_run=True)
+            preview = receive([file], dry_run=True)
         except Refused as refused:
             raise Refused(_at_fields(refused.problems)) from None
-        idle = {name for name, value in data.items() if value == 0}  # what is not there needs no analysis
-        lacking = [name for name, each in asked.items() if each.must_have and each.reading.describes not in idle]
-        empty = [label(asked[name].reading, name) for name in lacking if name not in data]
-        given = {family_of(name) for name in data}
-        families = {each.reading: None for each in asked.values() if each.any_one_needed}
-        empty += [label(each) for each in families if each.key not in given and each.describes not in idle]
-        seal = sha256(file.data + repr(preview.changes).encode())
+        empty, seal = _left_empty(asked, data), sha256(repr([entry.month, data, preview.changes]).encode())
         if (empty or preview.warnings or preview.changes) and request.form.get("_confirmed") != seal:
             doubts = {"empty": empty, "preview": preview, "seal": seal}
             return replace(screen, button="Store it as it is", context={"doubts": doubts}).show()
-        stored = receive_upload(store, who, code, [file])
-        flash(
-            f"These readings for {month} were stored before."
-            if stored.duplicate
-            else f"The readings for {month} are stored."
-        )
+        receive([file], reason=entry.reason)
+        flash(f"The readings for {entry.month} are stored.")
         return go("cpa", cpa=found.code)
 
     screen = Screen(f"Type in a month for {found.code}", form, save, "Store the month", trail=trail_to(found))

@@ -32,6 +32,7 @@ from poa.portfolio.specs import CpaTypeSpec
 from poa.programmes import cpa_types
 from poa.programmes.blank_files import list_template
 from poa.programmes.editing import replacing, written
+from poa.reference.columns import may_hold
 from poa.storage.paging import Paging
 from poa.store import Store
 
@@ -50,7 +51,22 @@ def _form(state: object) -> Group:
             _parameters(of, part(state, "parameters")),
             folded_section("Monitoring, and criteria of your own", rest),
         ]
+        _offer_readings(of, state, form)
     return form
+
+
+def _offer_readings(of: Methodology, state: object, form: Group) -> None:
+    """A family is named by its stem, and then stands for any of its members."""
+    features = of.features(checked_values(of, part(state, "parameters")))
+    uses = [use for use in of.readings if not use.reading.derived and may_hold(use.required | use.optional, features)]
+    named = {use: (use.reading.key.removesuffix("."), label(use.reading)) for use in uses}
+    optional = [named[use] for use in uses if not surely(use.required, features)]
+    choose(form["required_readings"], optional, several=True).hint = "Optional ones without which a month is a gap."
+    for row in form["sampling"].rows:
+        choose(row.children[0], [named[use] for use in uses if use.reading.sampled]).label = "Reading"
+        row.children[1].label = ""
+    form["monitoring"].hint = ""
+    form["criteria"].hint = "Beside the methodology's. Give a field with its limits or values, or else a statement."
 
 
 def _parameters(of: Methodology, state: object) -> Group:
