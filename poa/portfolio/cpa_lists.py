@@ -21,6 +21,7 @@ _NUMBER_FIELDS = {"crediting_years", "latitude", "longitude", "site_radius_m", "
 _NUMBER_MAPPINGS = ("design.", "estimate_by_vintage_t.", "equipment.distributed", "equipment.scrapped")
 _DATE_FIELDS = {"crediting_start", "start", "equipment.counted_on"}
 _FIELDS = set(CpaSpec.model_fields)
+_WHOLE_FIELDS = _FIELDS - {"parameters"}
 _NOTES = {"note", "notes", "remark", "remarks", "comment", "comments"}
 _NUMERAL = re.compile(r"[-+]?[0-9]+(([.,][0-9]{3})*[.,][0-9]+)?")
 _NUMBERS = {key: p for m in METHODOLOGIES.values() for key, p in m.parameter.items() if isinstance(p, Number)}
@@ -38,7 +39,7 @@ class Entry:
     @property
     def code(self) -> str | None:
         code = self.data.get("code") if isinstance(self.data, dict) else None
-        return str(code) if isinstance(code, str | int) else None
+        return code if type(code) is str else str(code) if isinstance(code, str | int) else None
 
     def parse(self) -> CpaSpec:
         return parse(CpaSpec, self.data, cpa=self.code)
@@ -64,7 +65,8 @@ def table_entries(file: "SourceFile") -> list[Entry]:
     read = partial(read_records, file, is_date=_is_date, is_share=_is_share)
     records = read(is_number=_is_number)
     # Only its cells tell that a fact is a number. It is then read again as one, with the file's decimal mark.
-    cells = [(header, cell) for row in records.rows for header, cell in row.items() if header.startswith("facts.")]
+    facts = [header for header in set().union(*records.rows) if header.startswith("facts.")]
+    cells = [(header, row[header]) for header in facts for row in records.rows if header in row]
     words = {header for header, cell in cells if not _NUMERAL.fullmatch(str(cell))}
     if figures := {header for header, _ in cells} - words:
         records = read(is_number=lambda name: name in figures or _is_number(name))
@@ -86,20 +88,22 @@ def _is_date(header: str) -> bool:
 
 
 def _nested(row: dict[str, Any]) -> dict[str, Any]:
-    data: dict[str, Any] = {"parameters": {}}
+    parameters: dict[str, Any] = {}
+    data: dict[str, Any] = {"parameters": parameters}
     for header, value in row.items():
-        if header in _NOTES:
-            continue
-        if header in _FIELDS and header != "parameters":
+        if header in _WHOLE_FIELDS:
             data[header] = value
-            continue
-        head, _, rest = header.partition(".")
-        if rest and head in _FIELDS and isinstance(data.setdefault(head, {}), dict):
-            data[head][rest] = value
+        elif "." not in header:
+            if header not in _NOTES:
+                parameters[header] = value
         else:
-            data["parameters"][header] = value
+            head, _, rest = header.partition(".")
+            if rest and head in _FIELDS and isinstance(data.setdefault(head, {}), dict):
+                data[head][rest] = value
+            else:
+                parameters[header] = value
     for field, gather in (("statements", _statements), ("design", _design)):
-        if isinstance(data.get(field), dict):
+        if field in data and isinstance(data[field], dict):
             data[field] = gather(data[field])
     return data
 

@@ -7,6 +7,7 @@ from typing import Any
 from poa.calculation.site import Site
 from poa.errors import Problem, Refused
 from poa.files.yaml_json import load_document
+from poa.portfolio.by_column import Resolved, resolve_all
 from poa.portfolio.cpa_lists import Entry, distinct, list_entries, table_entries
 from poa.portfolio.fields import Spec, nearest, parse
 from poa.portfolio.resolving import CpaType, resolve
@@ -34,7 +35,7 @@ class Portfolio:
     @property
     def codes(self) -> list[str]:
         """Of every CPA, faulty or not."""
-        return [entry.code for entry in self.entries if entry.code]
+        return [code for entry in self.entries if (code := entry.code)]
 
     def site(self, code: str) -> Site:
         for site in self.sites:
@@ -63,16 +64,20 @@ def read_portfolio(path: Path) -> Portfolio:
 
 
 def resolve_cpas(portfolio: Portfolio) -> Portfolio:
-    for entry in portfolio.entries:
-        try:
-            cpa = entry.parse()
-            if not (cpa_type := portfolio.types.get(cpa.type.lower())):
-                message = f"there is no type {cpa.type!r}{nearest(cpa.type, portfolio.types)}"
-                raise Refused(Problem(message, cpa=cpa.code, field="type"))
-            portfolio.sites.append(resolve(portfolio.programme, cpa_type, cpa, portfolio.types.values()))
-            portfolio.cpas.append(cpa)
-        except Refused as refused:
-            portfolio.faults += entry.place(refused.problems)
+    def in_full(position: int) -> Resolved:
+        cpa = portfolio.entries[position].parse()
+        if not (cpa_type := portfolio.types.get(cpa.type.lower())):
+            message = f"there is no type {cpa.type!r}{nearest(cpa.type, portfolio.types)}"
+            raise Refused(Problem(message, cpa=cpa.code, field="type"))
+        return cpa, cpa_type, resolve(portfolio.programme, cpa_type, cpa, portfolio.types.values())
+
+    resolved = resolve_all([entry.data for entry in portfolio.entries], in_full)
+    for entry, found in zip(portfolio.entries, resolved, strict=True):
+        if isinstance(found, Refused):
+            portfolio.faults += entry.place(found.problems)
+        else:
+            portfolio.cpas.append(found[0])
+            portfolio.sites.append(found[2])
     return portfolio
 
 

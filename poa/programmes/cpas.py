@@ -84,12 +84,12 @@ def sound_specs(session: Session, programme: Programme, entries: list[Entry]) ->
     """One for each entry. Refuses with every fault of them all, each at its row."""
     resolver = Resolver(session, programme)
     candidates, entry_of, problems = [], {}, []
-    for entry in distinct(entries):
-        try:
-            candidates.append(resolver.of_spec(entry.parse()))
-            entry_of[candidates[-1].cpa.code] = entry
-        except Refused as refused:
-            problems += entry.place(refused.problems)
+    for entry, found in zip(entries, resolver.of_entries(list(distinct(entries))), strict=True):
+        if isinstance(found, Refused):
+            problems += entry.place(found.problems)
+        else:
+            candidates.append(found)
+            entry_of[found.cpa.code] = entry
     specs = [candidate.cpa for candidate in candidates]
     faults = parameter_faults(candidate.site for candidate in candidates) + unknown_evidence(session, programme, specs)
     if problems := problems + [placed for fault in faults for placed in entry_of[str(fault.cpa)].place([fault])]:

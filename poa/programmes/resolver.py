@@ -1,6 +1,6 @@
 """From stored CPAs to what assessment and calculation take."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -8,6 +8,8 @@ from sqlalchemy.orm import Session
 from poa.calculation.groups import parameter_faults
 from poa.eligibility.candidate import Candidate
 from poa.errors import Problem, Refused
+from poa.portfolio.by_column import Resolved, resolve_all
+from poa.portfolio.cpa_lists import Entry
 from poa.portfolio.fields import nearest, parse
 from poa.portfolio.resolving import resolve
 from poa.portfolio.specs import CpaSpec
@@ -48,10 +50,24 @@ class Resolver:
 
     def of_each(self, cpas: Iterable[Cpa]) -> tuple[list[Candidate], list[Problem]]:
         """A proposed CPA may no longer fit its type's latest version. It is then among the problems."""
-        candidates, problems = [], []
-        for cpa in cpas:
-            try:
-                candidates.append(self.of(cpa))
-            except Refused as refused:
-                problems += refused.problems
-        return candidates, problems
+        found = self.of_all(list(cpas))
+        problems = [problem for each in found if isinstance(each, Refused) for problem in each.problems]
+        return [each for each in found if isinstance(each, Candidate)], problems
+
+    def of_all(self, cpas: Sequence[Cpa]) -> list[Candidate | Refused]:
+        """For each, what `of` gives or raises."""
+        versions = [cpa.type_version_id for cpa in cpas]
+        return _by_column([cpa.definition for cpa in cpas], lambda position: self.of(cpas[position]), versions)
+
+    def of_entries(self, entries: Sequence[Entry]) -> list[Candidate | Refused]:
+        return _by_column([entry.data for entry in entries], lambda position: self.of_spec(entries[position].parse()))
+
+
+def _by_column(
+    written: list[object], one: Callable[[int], Candidate], versions: list[int | None] | None = None
+) -> list[Candidate | Refused]:
+    def in_full(position: int) -> Resolved:
+        candidate = one(position)
+        return candidate.cpa, candidate.cpa_type, candidate.site
+
+    return [each if isinstance(each, Refused) else Candidate(*each) for each in resolve_all(written, in_full, versions)]
