@@ -9,7 +9,7 @@ from poa.storage.paging import Page
 _TONES = {
     "good": ("included", "pass", "issued", "verified", "current", "stored"),
     "warn": ("open", "held_back", "superseded", "forgone", "correction", "missing"),
-    "bad": ("fail", "failed", "error", "rejected", "excluded", "withdrawn"),
+    "bad": ("fail", "failed", "error", "rejected", "discarded", "excluded", "withdrawn"),
     "info": ("proposed", "queued", "running", "computed"),
 }
 _PLACES = {"file": "File", "row": "Row", "column": "Column", "cpa": "CPA", "field": "Field"}

@@ -20,4 +20,5 @@ def checks(CH4_from_COD: Equation) -> Checks:
         balances=(*gas.only_where(MAKES_ENERGY, gas.energy_above_gas), *gas.only_where(DIGESTER, *of_digester)),
         terms=(digester_feed, CH4_from_COD),
         together=(gas.OUTLETS,),
+        outputs=gas.OUTPUTS,
     )

@@ -91,6 +91,8 @@ class Checks:
     """Equations that only the balances read."""
     together: tuple[tuple[str, ...], ...] = ()
     """Amounts that stand in for each other, so that only their sum can be an outlier."""
+    outputs: tuple[str, ...] = ()
+    """What a living process makes. They are slow to start, and fall together when it falters."""
     not_allowed: tuple[NotAllowed, ...] = ()
     fixed: frozenset[str] = parameters.FIXED
     baseline: frozenset[str] = parameters.BASELINE

@@ -19,6 +19,7 @@ TOLERANCE = 1.1
 START_UP_MONTHS = 3
 OUTLETS = ("biogas_flared_m3", "biogas_used_m3")
 _ENERGY = ("electricity_generated_mwh", "heat_generated_gj")
+OUTPUTS = ("biogas_m3", "methane_pct", *OUTLETS, *_ENERGY)
 _ROUNDING = 1 + 1e-9
 _WINDING_DOWN = 0.8
 

@@ -1,7 +1,7 @@
 """Computes many CPAs at once, in batches on all cores."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from cpa_types.catalog import METHODOLOGIES
+from cpa_types.engine.evaluation import Mask
 from cpa_types.engine.graph import result_names
 from cpa_types.rules import CURRENT_RULES, methodology_under
 from poa.calculation.batch import Computed, compute
@@ -24,6 +25,9 @@ from poa.errors import Problem, Refused
 
 BATCH_SIZE = 500
 """Twice as many make a run no faster, and take half as much memory again."""
+
+Inspect = Callable[[Computed, Mask, pl.DataFrame], None]
+"""Is shown each batch while its grids exist, with the CPAs that have a result and their losses."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ def calculate(
     by: Collection[By] = EVERY_TABLE,
     batch_size: int = BATCH_SIZE,
     threads: int | None = None,
+    inspect: Inspect | None = None,
 ) -> Results:
     """`readings` hold no superseded value. Without `through`, each CPA runs to its last month with a reading."""
     batches = [batch for group in group_sites(sites) for batch in group.cut(batch_size)]
@@ -65,7 +70,10 @@ def calculate(
         sound[[position for position, _ in found]] = False
         errors = notes_of(ERROR, [(batch.sites[position].code, message) for position, message in found])
         notes = pl.concat([errors, *remarks(computed, sound)])
-        return Results(batch_tables(computed, sound, by), notes, [defaults_of(computed)], losses_of(computed, sound))
+        losses = losses_of(computed, sound)
+        if inspect:
+            inspect(computed, sound, losses)
+        return Results(batch_tables(computed, sound, by), notes, [defaults_of(computed)], losses)
 
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         done = list(pool.map(run, batches, firsts))

@@ -35,7 +35,7 @@ class IssuanceView(View):
     run_id: str | None = Field(description="Null for credits that were issued before the programme moved in.")
     credits: int
     net_credits: int
-    left_out: dict[str, str] = Field(description="The stale CPAs, each with the cause.")
+    left_out: dict[str, str] = Field(description="The CPAs that were stale or not verified, each with the cause.")
     record: str
     record_sha256: str
     issued_by: str

@@ -4,6 +4,7 @@ import math
 import threading
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 from itertools import groupby
@@ -13,6 +14,7 @@ from pydantic import Field, StrictBool
 from poa.access.policy import Caller, Right, find_run
 from poa.eligibility.standards import deductions
 from poa.errors import Conflict, Damaged, Problem
+from poa.finding_log.raised import left_out_of
 from poa.issuance.chain import ATTEMPTS, Draft, IssuanceView, last_issuance, view_of
 from poa.issuance.review import ReasonView, reasons_of, require_status
 from poa.issuance.seals import require_whole_ledger, seal_if_possible
@@ -45,9 +47,9 @@ def issuable(store: Store, who: Caller, run_id: str) -> Issuable:
     with store.database.read() as session:
         run = find_run(session, who, run_id, Right.READ)
         require_status(run, "computed", "verified")
-        approvals = reasons_of(session, run.id, "approval")
+        approvals, in_doubt = reasons_of(session, run.id, "approval"), left_out_of(session, run.programme_id, run.id)
     archived = ArchivedRun.of(store.archive, run)
-    freshness = check_freshness(store, run, archived)
+    freshness, unverified = _without(check_freshness(store, run, archived), in_doubt)
     draft, unapproved = Draft(run.programme, None, run), Draft(run.programme, None, run)
     _fill(draft, archived, freshness, approvals)
     if approvals:
@@ -57,8 +59,16 @@ def issuable(store: Store, who: Caller, run_id: str) -> Issuable:
         net_credits=draft.total("net_credits"),
         from_rises=draft.total("credits") - unapproved.total("credits") if approvals else 0,
         cpas=len(draft.settlements),
-        left_out=freshness.stale,
+        left_out=freshness.stale | unverified,
     )
+
+
+def _without(freshness: Freshness, in_doubt: dict[str, str]) -> tuple[Freshness, dict[str, str]]:
+    """Sets apart the run's CPAs that the verifier keeps back. Whether those are stale is of no account."""
+    accounts = {code: account for code, account in freshness.accounts.items() if code not in in_doubt}
+    stale = {code: cause for code, cause in freshness.stale.items() if code not in in_doubt}
+    unverified = {code: cause for code, cause in in_doubt.items() if code in freshness.accounts}
+    return replace(freshness, accounts=accounts, stale=stale), unverified
 
 
 def issue_run(store: Store, who: Caller, run_id: str, request: IssueRequest) -> IssuanceView:
@@ -77,9 +87,13 @@ def _attempt(store: Store, who: Caller, run_id: str, request: IssueRequest) -> I
         require_status(run, "verified")
         approvals, until = reasons_of(session, run.id, "approval"), keep_until(session, run.programme)
         draft = Draft(run.programme, last_issuance(session, run.programme), run)
+        in_doubt = left_out_of(session, run.programme_id, run.id)
     require_whole_ledger(store, run.programme)
     archived = ArchivedRun.of(store.archive, run)
-    freshness = check_freshness(store, run, archived)
+    freshness, unverified = _without(check_freshness(store, run, archived), in_doubt)
+    if unverified and not freshness.accounts:
+        causes = [Problem(cause, cpa=code) for code, cause in unverified.items()]
+        raise Conflict([Problem("the verifier's findings keep back every CPA of this run"), *causes])
     if (stale := freshness.stale) and (not request.skip_stale or len(stale) == len(freshness.accounts)):
         rest = len(freshness.accounts) - len(stale)
         advice = f"send skip_stale to issue the other {rest}" if rest else "none is left to issue, so start a new run"
@@ -87,13 +101,15 @@ def _attempt(store: Store, who: Caller, run_id: str, request: IssueRequest) -> I
         raise Conflict([Problem(f"{len(stale)} of this run's CPAs are stale; {advice}"), *causes])
     if damage := archived.damage():  # credits must replay
         raise Damaged([Problem("nothing was issued, since this run's archive is damaged"), *damage])
-    draft.left_out = stale
+    draft.left_out = stale | unverified
     _fill(draft, archived, freshness, approvals)
     with draft.archived(store, who, until) as stored, store.database.write() as session:
         run = find_run(session, who, run_id, Right.MANAGE, lock=True)
         require_status(run, "verified")
         unmoved = draft.is_next(session, run.programme, stored) and freshness.still_holds(session, run.programme)
         if not unmoved or reasons_of(session, run.id, "approval") != approvals:
+            return None
+        if left_out_of(session, run.programme_id, run.id) != in_doubt:
             return None
         run.status = "issued"
         issuance = draft.commit(session, who, stored)

@@ -11,6 +11,9 @@ from sqlalchemy.orm import Session
 from poa.access.audit_trail import record, record_each
 from poa.access.policy import Caller, Right, find_run
 from poa.errors import Conflict, Forbidden, Problem, Refused
+from poa.finding_log.events import add_events
+from poa.finding_log.raised import open_findings
+from poa.findings.table import cpa_of
 from poa.months import now
 from poa.portfolio.fields import Code, Reason, Spec, Text
 from poa.programmes.cpas import ids_of
@@ -60,7 +63,21 @@ def require_status(run: Run, *statuses: str) -> None:
         raise Conflict(f"run {run.id} is {run.status}, and this needs one that is {' or '.join(statuses)}")
 
 
-def verify_run(store: Store, who: Caller, run_id: str, verification: Verification) -> RunView:
+class Decision(RunView):
+    left_out: list[str] = Field(description="The CPAs that it is verified without, since a verifier's finding is open.")
+
+
+def verify_run(store: Store, who: Caller, run_id: str, verification: Verification) -> Decision:
+    with store.database.read() as session:
+        run = find_run(session, who, run_id, Right.VERIFY)
+        require_status(run, "computed")
+        # The archive is opened only if it is needed, and never inside the transaction that writes.
+        in_doubt = open_findings(session, run.programme_id) if verification.decision == "verified" else []
+    settled = to_settle(ArchivedRun.of(store.archive, run)) if in_doubt else set()
+    unverified = [name for name in in_doubt if cpa_of(name) in settled]
+    left_out = sorted({cpa_of(name) for name in unverified})
+    if settled and len(left_out) == len(settled):
+        raise Conflict("every CPA that this run would issue has an open finding; close one first, or reject the run")
     with store.database.write() as session:
         run = find_run(session, who, run_id, Right.VERIFY, lock=True)
         require_status(run, "computed")
@@ -68,8 +85,17 @@ def verify_run(store: Store, who: Caller, run_id: str, verification: Verificatio
             raise Forbidden(f"{who.name} started this run, so another verifier must decide on it")
         run.status, run.decision_note = verification.decision, verification.note
         run.decided_by, run.decided_at = who.name, now()
-        record(session, who, run.programme, f"run.{run.status}", run.id, {"note": verification.note})
-        return view_of(store, run)
+        details = {"note": verification.note} | ({"left_out": left_out} if left_out else {})
+        record(session, who, run.programme, f"run.{run.status}", run.id, details)
+        if unverified:
+            add_events(session, who, run.programme, "left_out", "", {name: {} for name in unverified}, run.id)
+        return Decision(**dict(view_of(store, run)), left_out=left_out)
+
+
+def to_settle(archived: ArchivedRun) -> set[str]:
+    return {
+        code for table in archived.tables("cpas", ["cpa", "status"]) for code in table.filter(status="computed")["cpa"]
+    }
 
 
 def give_reason(store: Store, who: Caller, run_id: str, kind: ReasonKind, request: ReasonRequest) -> Page[ReasonView]:

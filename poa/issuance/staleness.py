@@ -17,6 +17,7 @@ from poa.access.policy import Caller, Right, find_run
 from poa.calculation.calculate import calculate
 from poa.calculation.site import Site
 from poa.errors import Refused
+from poa.finding_log.raised import left_out_of
 from poa.issuance.review import require_status
 from poa.programmes.resolver import Resolver
 from poa.readings.current import current
@@ -82,9 +83,10 @@ def check_freshness(store: Store, run: Run, archived: ArchivedRun) -> Freshness:
 def list_stale(store: Store, who: Caller, run_id: str, paging: Paging) -> Page[Stale]:
     with store.database.read() as session:
         run = find_run(session, who, run_id, Right.READ)
+        unverified = left_out_of(session, run.programme_id, run.id)
     require_status(run, "computed", "verified")
     stale = check_freshness(store, run, ArchivedRun.of(store.archive, run)).stale
-    return page_from([Stale(cpa=code, cause=cause) for code, cause in stale.items()], paging)
+    return page_from([Stale(cpa=code, cause=cause) for code, cause in stale.items() if code not in unverified], paging)
 
 
 def _to_settle(archived: ArchivedRun, shard: Shard) -> dict[str, Account]:

@@ -22,6 +22,7 @@ CALIBRATION_NOTICE = timedelta(days=30)
 _LISTED = 30
 _HEADINGS: dict[Kind, str] = {
     "faults": "CPAs that cannot be computed",
+    "blocked": "CPAs that a finding blocks from issuance",
     "late": "sites that are late with their readings",
 }
 """The kinds on the overview's list that are worth a notice."""

@@ -8,6 +8,8 @@ from poa.portfolio.fields import Code, Country, NoFlag, Spec, Years
 
 Vintage = Annotated[int, Field(ge=1950, le=2600), NoFlag]
 
+ListedKind = Literal["coverage", "sampling", "calibration", "flare", "departure", "evidence", "upload"]
+
 
 class CreditingOption(Spec):
     years: Years
@@ -28,6 +30,11 @@ class RulesSpec(Spec):
     least_developed_countries: Annotated[list[Country], Field(max_length=300)] | None = None
     last_vintage: Vintage | Literal["none"] | None = Field(
         None, description="The last vintage that the registry takes; `none` lifts the standard's limit."
+    )
+    blocking_findings: Annotated[list[ListedKind], Field(max_length=20)] | None = Field(
+        None,
+        title="Findings that also block",
+        description="Kinds of finding that are otherwise only listed, and that hold a CPA back in this programme.",
     )
 
     @model_validator(mode="after")

@@ -69,7 +69,9 @@ class RunFacts:
     def granted_as(self) -> str:
         if self.issuance:
             return "issued"
-        return "indicative" if self.run.kind == "preview" or self.run.status == "rejected" else "expected"
+        return (
+            "indicative" if self.run.kind == "preview" or self.run.status in ("rejected", "discarded") else "expected"
+        )
 
 
 def gather(store: Store, run_id: str, visit: Callable[[OpenShard], None] = lambda _: None) -> RunFacts:

@@ -5,6 +5,8 @@ from poa.reports.run_facts import RunFacts
 
 def status_in_words(facts: RunFacts) -> str:
     run, issuance = facts.run, facts.issuance
+    if run.discarded:
+        return f"Discarded by {run.discarded['by']} on {run.discarded['at'][:10]}. Nothing in it can be issued."
     if run.kind == "preview":
         return "A preview. It can never be verified or issued, and takes no account of what has been issued."
     if not run.decided_at:

@@ -75,9 +75,13 @@ def _warnings(manifest: Manifest, programme: ProgrammeSpec) -> list[str]:
         warnings.append(f"the registry takes no vintage after {last}, and this run has {', '.join(map(str, late))}")
     if not any(summary.cpas.values()):
         warnings.append("this run covers no CPA")
-    for status, words in (("error", "have faults and no result"), ("held_back", "are held back for gaps")):
+    blocked = summary.flags.get("blocked", 0)
+    held_back = "are held back for gaps" + " or findings" * bool(blocked)
+    for status, words in (("error", "have faults and no result"), ("held_back", held_back)):
         if count := summary.cpas[status]:
             warnings.append(f"{count} of the CPAs {words}; the run's list of CPAs says why")
+    if blocked and manifest.request.kind == "preview":
+        warnings.append(f"{blocked} of the CPAs have a finding that blocks: they count here, but would not be issued")
     return warnings
 
 
@@ -100,6 +104,6 @@ def run_done(session: Session, task: Task) -> None:
 
 def run_failed(session: Session, task: Task) -> None:
     run = session.get_one(Run, task.run_id, with_for_update={"key_share": True})
-    if run.status != "failed":
+    if run.status not in ("failed", "discarded"):
         run.status, run.error = "failed", task.error
         record(session, WORKER, run.programme, "run.failed", run.id, {"error": task.error})

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from poa.calculation.calculate import calculate
+from poa.calculation.calculate import Inspect, calculate
 from poa.calculation.credits import new_credits, whole_tonnes
 from poa.calculation.defaults import Defaults
 from poa.calculation.notes import ERROR, GAP, notes_of
 from poa.calculation.tables import in_order
 from poa.eligibility.estimates import ESTIMATES
+from poa.findings.kinds import cause_of
 from poa.months import month_ranges
 from poa.runs.archived.account import Account, up_to
 from poa.runs.issued_months import (
@@ -44,11 +45,17 @@ def settle(
     readings: pl.DataFrame,
     opening: pl.DataFrame,
     estimator: Estimator,
+    findings: Callable[[], pl.DataFrame],
+    inspect: Inspect | None = None,
 ) -> tuple[dict[str, pl.DataFrame], list[Defaults]]:
-    """The RESULT_TABLES with the `estimates` that were used, and the defaults that were."""
+    """The RESULT_TABLES with the `estimates` and `findings` that were used, and the defaults that were.
+
+    `findings` is called once `inspect` has seen every batch. A replay gives the archived ones.
+    """
     sites = [up_to(account.site, account.through) for account in accounts if account.site]
     through = max((account.through for account in accounts if account.through is not None), default=None)
-    results = calculate(sites, readings, through, threads=1)
+    results = calculate(sites, readings, through, threads=1, inspect=inspect)
+    found = findings()
     codes = [account.code for account in accounts]
     faults = notes_of(ERROR, [(account.code, fault) for account in accounts for fault in account.faults])
     months = results.tables["month"]
@@ -57,6 +64,8 @@ def settle(
     notes = in_order(pl.concat([faults, remarks, notes_of("prior_stands", standing_notes(unknown))]), codes)
 
     cpas = _coverage(accounts, results.tables["year"], notes, request.holds_back_gaps)
+    cpas = cpas.join(_blocking(found), "cpa", how="left", maintain_order="left")
+    cpas = cpas.with_columns(is_blocked=pl.col("blocked_by").is_not_null() & (request.kind == "issuance"))
     estimates = estimator(dict(cpas.select("cpa", "last").drop_nulls().iter_rows())).cast(ESTIMATES)
     issued = {account.code: account.issued_through for account in accounts if account.issued_through is not None}
     vintages = _balances(
@@ -76,6 +85,7 @@ def settle(
         "cpas": _outcomes(cpas, vintages),
         "losses": results.losses,
         "estimates": estimates,
+        "findings": found,
     }, results.defaults
 
 
@@ -116,6 +126,15 @@ def _coverage(accounts: Sequence[Account], years: pl.DataFrame, notes: pl.DataFr
     return cpas.with_columns(held_back=pl.col("gaps").is_not_null() & hold_back)
 
 
+def _blocking(findings: pl.DataFrame) -> pl.DataFrame:
+    kinds = findings.filter(status="open").group_by("cpa").agg("kind")
+    rows = [
+        (code, len(listed), f"blocked by findings: {', '.join(sorted({cause_of(kind).title for kind in listed}))}")
+        for code, listed in kinds.iter_rows()
+    ]
+    return pl.DataFrame(rows, {"cpa": pl.String, "open_findings": pl.Int32, "blocked_by": pl.String}, orient="row")
+
+
 def _balances(table: pl.DataFrame, *by_vintage: pl.DataFrame) -> pl.DataFrame:
     for more in by_vintage:
         table = table.join(more, KEY, how="left", maintain_order="left")
@@ -149,7 +168,10 @@ def _with_credits(balances: pl.DataFrame) -> pl.DataFrame:
     is_barred = (column("state") == "excluded") & (column("issued_through") >= 0)
     approved = column("owed_if_approved")
     payable_if_approved = pl.when(is_barred).then(approved - column("due")).otherwise(approved)
-    return balances.with_columns(due=new_credits(column("owed"))).with_columns(
+    # A finding must not shield a CPA from a fall, if that is all there is to settle.
+    claims = (column("from").is_not_null() | (column("correction_t") > 0) | (column("due") > 0)).any().over("cpa")
+    balances = balances.with_columns(due=new_credits(column("owed")))
+    return balances.with_columns(column("held_back") | (column("is_blocked") & claims)).with_columns(
         credits=pl.when(is_barred | column("held_back")).then(0).otherwise("due"),
         credits_if_approved=pl.when("held_back").then(0).otherwise(new_credits(payable_if_approved)),
     )
@@ -202,13 +224,14 @@ def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
     )
     causes = pl.format("{}: {}", "vintage", "cause").filter(column("correction_t") != 0).str.join("; ")
     changes = vintages.group_by("cpa").agg(
-        corrects=(column("correction_t") != 0).any(), causes=causes.replace("", None)
+        corrects=(column("correction_t") != 0).any(), causes=causes.replace("", None), is_held=column("held_back").any()
     )
     settles = column("from").is_not_null() | column("corrects") | (column("credits") > 0)
+    remark = pl.coalesce("gaps", pl.when(column("fall_t") < 0).then("issued_gaps"), "causes")
     status = (
         pl.when(column("errors").is_not_null())
         .then(pl.lit("error"))
-        .when("held_back")
+        .when(column("held_back") | column("is_held"))
         .then(pl.lit("held_back"))
         .when(settles)
         .then(pl.lit("computed"))
@@ -223,5 +246,8 @@ def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
         *sums.columns[1:],
         above_estimate=(column("actual_t") > column("estimate_t") + LEAST_CORRECTION_T).fill_null(False),
         gap_months=column("gap_months").fill_null(0),
-        message=pl.coalesce("errors", "gaps", pl.when(column("fall_t") < 0).then("issued_gaps"), "causes"),
+        open_findings=column("open_findings").fill_null(0),
+        message=pl.coalesce(
+            "errors", pl.concat_str(remark, "blocked_by", separator="; ", ignore_nulls=True).replace("", None)
+        ),
     )

@@ -18,17 +18,22 @@ from sqlalchemy.orm import Session
 from cpa_types.rules import CURRENT_RULES
 from poa.calculation.notes import notes_of
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.criteria.recurring import missing_statements
-from poa.eligibility.equipment import unreconciled_equipment
 from poa.eligibility.estimates import ESTIMATES, estimates
 from poa.errors import Refused
+from poa.finding_log.events import events_of
+from poa.finding_log.senders import uploads_behind
+from poa.finding_log.settled import with_acceptances
+from poa.findings.inspector import Inspector
+from poa.findings.provenance import Provenance
+from poa.portfolio.specs import ProgrammeSpec
 from poa.programmes.programmes import keep_until
 from poa.programmes.resolver import Resolver
 from poa.readings.current import current
-from poa.readings.frame import without_empty_columns, without_empty_rows
+from poa.readings.frame import with_every_source, without_empty_columns, without_empty_rows
 from poa.runs.archived.account import Account
 from poa.runs.archived.run import ListedFile, Shard
 from poa.runs.balances import older_rules, opening_balances, positions, prior_issuances
+from poa.runs.flags import flag_findings
 from poa.runs.preview_end import months_through
 from poa.runs.request import RunRequest
 from poa.runs.settling import OPENING, settle
@@ -69,18 +74,25 @@ def compute_shard(store: Store, task: Task) -> Json:
         run = session.get_one(Run, task.run_id)
         request = RunRequest.model_validate(run.request)
         inputs = _inputs(session, run, request, task.payload["cpas"])
+        events = events_of(session, run.programme_id, task.payload["cpas"], run.sequence)
     readings = _readings(store, run, number, [account.code for account in inputs.accounts])
 
     def estimator(last_months: dict[str, int]) -> pl.DataFrame:
         by_month = _by_last_month(inputs.candidates, last_months)
         return pl.concat([ESTIMATES.to_frame(), *(estimates(each, month) for month, each in by_month.items())])
 
-    tables, defaults = settle(request, inputs.accounts, readings, inputs.opening, estimator)
-    tables |= {"readings": readings, "opening": inputs.opening, "statements": _statements(inputs, tables["cpas"])}
+    def findings() -> pl.DataFrame:
+        return with_acceptances(inspector.findings(), events)
+
+    sequences = with_every_source(readings)["upload"].unique().to_list()
+    inspector = _inspector(store, run, inputs, readings, sequences)
+    tables, defaults = settle(request, inputs.accounts, readings, inputs.opening, estimator, findings, inspector)
+    tables["findings"] = tables["findings"].vstack(with_acceptances(flag_findings(tables["cpas"], tables["due"]), ()))
+    tables |= {"readings": readings, "opening": inputs.opening, "statements": _statements(inspector)}
     documents = {
         "parameters": inputs.accounts,
         "defaults": defaults,
-        "sources": _sources(store, run, readings["upload"].unique().to_list()),
+        "sources": _sources(store, run, sequences),
     }
 
     def put(name: str, data: bytes, rows: int | None = None) -> ListedFile:
@@ -163,17 +175,18 @@ def _by_last_month(candidates: Mapping[str, Candidate], last_months: Mapping[str
     return found
 
 
-def _statements(inputs: _Inputs, cpas: pl.DataFrame) -> pl.DataFrame:
+def _inspector(store: Store, run: Run, inputs: _Inputs, readings: pl.DataFrame, sequences: list[int]) -> Inspector:
+    with store.database.read() as session:
+        provenance = Provenance(readings, uploads_behind(session, run.programme_id, sequences))
+    included = {each.code: each.issued_through for each in inputs.accounts if each.state != "proposed"}
+    programme = ProgrammeSpec.model_validate(run.programme_definition)
+    return Inspector(programme, list(inputs.candidates.values()), provenance, included)
+
+
+def _statements(inspector: Inspector) -> pl.DataFrame:
     """The recurring statements that lack evidence for each CPA's new months."""
-    periods = cpas.select("cpa", "from", "to").drop_nulls()
-    first_months, last_months = (dict(periods.select("cpa", end).iter_rows()) for end in ("from", "to"))
-    by_month = _by_last_month(inputs.candidates, last_months)
-    missing = [
-        problem
-        for month, each in by_month.items()
-        for problem in (*missing_statements(each, first_months, month), *unreconciled_equipment(each, month))
-    ]
-    return notes_of("missing_evidence", [(each.cpa, f"{each.field}: {each.message}") for each in missing])
+    missing = [(each.cpa, f"{each.field}: {each.message}") for each in inspector.missing_evidence]
+    return notes_of("missing_evidence", missing)
 
 
 def _sources(store: Store, run: Run, sequences: Collection[int]) -> Json:

@@ -23,7 +23,16 @@ from poa.storage.tables.programmes import Cpa, CpaTypeVersion, Programme
 from poa.storage.tables.runs import Run, Task
 from poa.store import Store, new_id
 
-Status = Literal["queued", "running", "computed", "failed", "verified", "rejected", "issued"]
+Status = Literal["queued", "running", "computed", "failed", "verified", "rejected", "issued", "discarded"]
+
+DISCARDABLE = ("computed", "verified", "failed")
+"""A rejected run stays so, for all to see."""
+
+
+class Discarded(View):
+    by: str
+    at: datetime
+    reason: str
 
 
 class RunView(View):
@@ -46,6 +55,7 @@ class RunView(View):
     decided_by: str | None
     decided_at: datetime | None
     decision_note: str | None
+    discarded: Discarded | None
     archive: str | None = Field(description="The place that holds its manifest.json.")
     manifest_sha256: str | None
     summary: Summary | None
@@ -128,6 +138,17 @@ def retry_run(store: Store, who: Caller, run_id: str) -> RunView:
         session.execute(failed.values(status="waiting", error=None, lapses=0))
         run.status, run.error = "queued", None
         record(session, who, run.programme, "run.retried", run.id, {})
+        return view_of(store, run)
+
+
+def discard_run(store: Store, who: Caller, run_id: str, reason: str) -> RunView:
+    """It can then never be verified or issued. Its results stay in the archive."""
+    with store.database.write() as session:
+        run = find_run(session, who, run_id, Right.MANAGE, lock=True)
+        if run.status not in DISCARDABLE:
+            raise Conflict(f"only a computed, verified or failed run can be discarded, and this one is {run.status}")
+        run.status, run.discarded = "discarded", {"by": who.name, "at": now().isoformat(), "reason": reason}
+        record(session, who, run.programme, "run.discarded", run.id, {"reason": reason})
         return view_of(store, run)
 
 

@@ -23,7 +23,9 @@ class Total(View):
 
 class Summary(View):
     cpas: dict[str, int] = Field(description="By status: computed, nothing_new, held_back, error.")
-    flags: dict[str, int] = Field(description="CPAs with gaps, a rise, a fall, or above their estimate.")
+    flags: dict[str, int] = Field(
+        description="CPAs with gaps, a rise, a fall, or above their estimate; and `blocked` by a finding, if any is."
+    )
     credits: int
     totals: list[Total]
     warnings: list[str] = []
@@ -55,7 +57,10 @@ def summarise_shard(cpas: pl.DataFrame, due: pl.DataFrame) -> Summary:
         above_estimate="above_estimate",
     )
     counts, credits = dict(Counter(cpas["status"])), sum(total.credits for total in totals)
-    return Summary(cpas=counts, flags=flags.sum().row(0, named=True), credits=credits, totals=totals)
+    flagged = flags.sum().row(0, named=True)
+    if "open_findings" in cpas and (blocked := int((cpas["open_findings"] > 0).sum())):
+        flagged["blocked"] = blocked
+    return Summary(cpas=counts, flags=flagged, credits=credits, totals=totals)
 
 
 def add_up(parts: Iterable[Summary]) -> Summary:

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache, partial
@@ -37,6 +37,9 @@ from poa.uploads.views import ChangedValue, Counts, Receipt, ReceivedFile, Uploa
 
 _saved_map = lru_cache(maxsize=1024)(FileMap.model_validate_json)
 
+Check = Callable[[Programme, list[int], pl.DataFrame | None, Intake], None]
+"""Sees an upload before it is stored: the ids of its CPAs, and its rows unless it is a duplicate."""
+
 
 @dataclass(frozen=True)
 class _Read:
@@ -62,6 +65,7 @@ def receive_upload(
     cpa: str | None = None,
     dry_run: bool = False,
     reason: str | None = None,
+    check: Check | None = None,
 ) -> UploadView:
     """`cpa` is the CPA of a file that does not name one. A map is saved for the CPAs that the upload holds."""
     with store.database.read() as session:
@@ -88,15 +92,18 @@ def receive_upload(
     fingerprint = _fingerprint(read)
     receipt = _receipt(store, programme, read)
     with store.database.read() as session:
-        if earlier := _standing_twin(session, programme, fingerprint):
-            return _as_duplicate(earlier, receipt if earlier.sequence < programme.sequence else None, dry_run)
+        earlier = _standing_twin(session, programme, fingerprint)
+    if check:
+        check(programme, read.cpas["cpa_id"].to_list(), None if earlier else read.rows, intake)
+    if earlier:
+        return _as_duplicate(earlier, receipt if earlier.sequence < programme.sequence else None, dry_run)
     if dry_run:
         return UploadView(
             **dict(receipt), sender=who.name, received_at=now(), received=read.received, reason=reason, dry_run=True
         )
 
     upload = Upload(id=new_id(), programme_id=programme.id, fingerprint=fingerprint, sender=who.name)
-    upload.receipt = receipt.model_dump(mode="json") | {"reason": reason}
+    upload.receipt = receipt.model_dump(mode="json") | {"reason": reason, "sender_role": who.role}
     parts = _archive(store, f"{programme.folder}/uploads/{upload.id}", until, upload, files, read)
     with store.database.write() as session:
         programme = find_programme(session, who, programme_code, Right.UPLOAD, lock=True)

@@ -39,6 +39,7 @@ _CONCERNS: dict[Kind, Concern] = {
         "Runs that wait for a decision", "Run", "proposed", "A verifier decides on a run, and a manager then issues it."
     ),
     "faults": Concern("CPAs with no result", "CPA", "fail", "Mend the parameter or the reading, and start a new run."),
+    "blocked": Concern("CPAs that a finding blocks", "CPA", "fail", "Mend the data, or settle the finding."),
     "gaps": Concern(
         "Gaps in readings", "CPA", "open", "Ask the site for the readings, or start a run that applies the gap rule."
     ),
@@ -47,7 +48,7 @@ _CONCERNS: dict[Kind, Concern] = {
     "lapsing": Concern("Lapsing criteria", "Type", "open", "Review them, or no more CPAs of the type can be included."),
     "ending": Concern("Crediting periods near their end", "CPA", "proposed", "Renew those that may go on."),
 }
-_FOUND_BY_A_RUN = ("faults", "gaps", "evidence")
+_FOUND_BY_A_RUN = ("faults", "blocked", "gaps", "evidence")
 
 
 @page(PROGRAMME, Right.READ_OWN)

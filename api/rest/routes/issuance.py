@@ -8,7 +8,6 @@ from poa.issuance import chain, issuing, ledger, prior, review, staleness
 from poa.issuance.chain import IssuanceView
 from poa.issuance.ledger import LedgerLine
 from poa.issuance.review import ReasonRequest, ReasonView, Verification
-from poa.runs.starting import RunView
 from poa.storage.paging import Page, Paging
 from poa.store import Store
 
@@ -18,8 +17,11 @@ class LedgerQuery(ledger.LedgerQuery, Formatted):
 
 
 @route("POST", f"{RUN}/verification", Right.VERIFY)
-def verify_run(store: Store, who: Caller, run_id: str, body: Verification) -> RunView:
-    """Verify or reject a computed run."""
+def verify_run(store: Store, who: Caller, run_id: str, body: Verification) -> review.Decision:
+    """Verify or reject a computed run.
+
+    It is verified without the CPAs on which a verifier's finding is still open.
+    """
     return review.verify_run(store, who, run_id, body)
 
 

@@ -9,6 +9,7 @@ from api.downloads import CSV, Formatted, csv_download, download
 from api.rest.routing import as_json, queued, route
 from poa.access.policy import Caller, Right
 from poa.portfolio.fields import Code, Line
+from poa.portfolio.specs import WithReason
 from poa.runs import starting
 from poa.runs.archived.results import RunTable, open_run
 from poa.runs.request import RunRequest
@@ -76,6 +77,12 @@ def retry_run(store: Store, who: Caller, run_id: str) -> RunView:
     run = starting.retry_run(store, who, run_id)
     services().wake()
     return run
+
+
+@route("POST", f"{RUN}/discard", Right.MANAGE)
+def discard_run(store: Store, who: Caller, run_id: str, body: WithReason) -> RunView:
+    """Discard a run, so that it can never be verified or issued."""
+    return starting.discard_run(store, who, run_id, body.reason)
 
 
 @route("GET", f"{RUN}/results", Right.READ, answer=Rows, gives=(CSV,))

@@ -9,13 +9,13 @@ from api.statuses import status_of
 from poa.access.policy import Caller, Right
 from poa.errors import Refused
 from poa.files.file_map import FileMap, parse_map
+from poa.finding_log.of_uploads import CheckedUpload, receive_and_check
 from poa.portfolio.fields import Code, Line, Reason, parse
 from poa.portfolio.specs import WithReason
 from poa.storage.paging import Page
 from poa.store import Store
 from poa.uploads import history, maps, upload_log
 from poa.uploads.history import ReadingQuery, ReadingValue
-from poa.uploads.receiving import receive_upload
 from poa.uploads.upload_log import UploadQuery
 from poa.uploads.views import UploadSummary, UploadView
 
@@ -39,7 +39,7 @@ def _sent_map() -> FileMap | None:
     return parse_map(text.encode(), "map") if (text := request.form.get("map")) else None
 
 
-@route("POST", _UPLOADS, Right.UPLOAD, 201, UploadView, takes=_TAKES, gives=(CSV,), also=(200,))
+@route("POST", _UPLOADS, Right.UPLOAD, 201, CheckedUpload, takes=_TAKES, gives=(CSV,), also=(200,))
 def upload_readings(store: Store, who: Caller, code: str, query: NewUpload) -> Response:
     """Upload readings: CSV, TSV, XLSX, XLS or ODS, also in a ZIP or gzip.
 
@@ -50,7 +50,7 @@ def upload_readings(store: Store, who: Caller, code: str, query: NewUpload) -> R
         files = sent_files(file_name(query.name, "upload"), other_parts=["map", "reason"])
         said = request.form.get("reason") if request.mimetype == "multipart/form-data" else None
         reason = parse(WithReason, {"reason": said}).reason if said else query.reason
-        upload = receive_upload(
+        upload = receive_and_check(
             store, who, code, files, _sent_map(), cpa=query.cpa, dry_run=query.dry_run, reason=reason
         )
     except Refused as refused:

@@ -75,6 +75,11 @@ class FinerRows:
         self.kernels.squares(self.first, self.stop, values, mean.ravel(), out)
         return out.reshape(self.shape)
 
+    def rising(self, values: Grid, most: float) -> Grid:
+        out = np.empty((3, self.first.size))
+        self.kernels.rising(self.first, self.stop, values, most, out)
+        return out.reshape(3, *self.shape)
+
     def rejected(self, amounts: Grid, fails: Grid) -> Grid:
         out = np.empty(self.first.size)
         self.kernels.rejected(self.first, self.stop, self.start, self.step, amounts, fails, out)

@@ -50,6 +50,24 @@ def squares(first: Index, stop: Index, values: Grid, mean: Grid, out: Grid) -> N
 
 
 @kernel
+def rising(first: Index, stop: Index, values: Grid, most: float, out: Grid) -> None:
+    """For each range of rows whose every value is above the one before, by less than the factor `most`: their count,
+    the first and the last. Any other range gets zeros, and is left at its first value that does not rise."""
+    for cell in range(first.size):
+        count = earliest = latest = 0.0
+        for row in range(first[cell], stop[cell]):
+            value = values[row]
+            if np.isnan(value):
+                continue
+            if count and not latest < value < latest * most:
+                count = earliest = latest = 0.0
+                break
+            earliest = earliest if count else value
+            count, latest = count + 1, value
+        out[0, cell], out[1, cell], out[2, cell] = count, earliest, latest
+
+
+@kernel
 def cut(spans: Index, start: Index, step: Index, has: NDArray[np.bool_], out: Index) -> int:
     """Cuts time wherever a row of any of several readings begins or ends, and returns the number of pieces.
 

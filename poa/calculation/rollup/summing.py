@@ -27,6 +27,7 @@ from poa.calculation.rollup.derived import add_derived
 from poa.calculation.rollup.finer import Pieces, Tally
 from poa.calculation.rollup.meter_errors import within_range
 from poa.calculation.rollup.months import Months, quotient
+from poa.calculation.rollup.rises import rise_details
 from poa.calculation.rollup.signals import Signals
 from poa.calculation.rollup.sources import Sources
 from poa.calculation.timeline import Timeline
@@ -70,6 +71,7 @@ def _finer(months: Months, sources: Sources, name: str, reading: Reading) -> Non
         bounds = within_range(reading, values, sources.errors.of_rows(name, sources.finer, values))
     if reading.rollup == "sum":
         value, details = _amount(sources, reading, tally, bounds)
+        details |= rise_details(sources.finer, values)
     elif reading.rollup == "mean":
         value, details = _level(sources, name, reading, values, tally, bounds)
     else:

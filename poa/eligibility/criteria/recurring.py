@@ -1,6 +1,7 @@
 """The recurring statements that a run's months lack."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
@@ -17,12 +18,24 @@ Days = tuple[date, date]
 """The first and the last."""
 
 
-def missing_statements(candidates: Sequence[Candidate], first_months: Mapping[str, int], through: int) -> list[Problem]:
+@dataclass(frozen=True)
+class MissingStatement(Problem):
+    days: Sequence[Days] = ()
+    is_denial: bool = False
+
+
+def missing_statements(
+    candidates: Sequence[Candidate], first_months: Mapping[str, int], through: int, included: Collection[str] = ()
+) -> list[MissingStatement]:
     """One problem for each CPA and criterion with credited days, from its first month on, that no evidence covers.
 
     A statement that does not recur was shown at inclusion, and is listed only for the days that a denial covers,
-    or if a later change of parameters calls for it.
+    or if a change of parameters calls for it, or if it has become required since the CPA was `included`.
     """
+
+    def is_due(claim: Claim, cpa: CpaSpec) -> bool:
+        return bool(cpa.changes or cpa.renewals) or (claim.id not in cpa.statements and cpa.code in included)
+
     problems = []
     last_day = first_day(through + 1) - ONE_DAY
     for candidate in candidates:
@@ -36,9 +49,12 @@ def missing_statements(candidates: Sequence[Candidate], first_months: Mapping[st
                 find = {"yearly": _uncovered, "renewal": _unproven_renewals, None: _denied}[claim.recurs]
                 if days := find(claim, cpa, (first, last)):
                     problems.append(_problem(claim, cpa, days))
-            elif isinstance(claim, Claim) and (cpa.changes or cpa.renewals) and _is_unstated(claim, candidate):
-                message = f"no evidence for the parameters as changed ({claim.text}; {claim.source})"
-                problems.append(Problem(message, cpa=cpa.code, field=f"statements.{claim.id}"))
+            elif isinstance(claim, Claim) and is_due(claim, cpa) and _is_unstated(claim, candidate):
+                what = (
+                    "the parameters as changed" if cpa.changes or cpa.renewals else "what is required since inclusion"
+                )
+                message, field = f"no evidence for {what} ({claim.text}; {claim.source})", f"statements.{claim.id}"
+                problems.append(MissingStatement(message, cpa=cpa.code, field=field, days=[(first, last)]))
     return problems
 
 
@@ -47,13 +63,15 @@ def _is_unstated(claim: Claim, candidate: Candidate) -> bool:
     return not any(statement.has_evidence for statement in stated) and not is_settled(claim, candidate)
 
 
-def _problem(claim: Claim, cpa: CpaSpec, days: list[Days]) -> Problem:
+def _problem(claim: Claim, cpa: CpaSpec, days: list[Days]) -> MissingStatement:
     listed = ", ".join(f"{first} to {last}" for first, last in days)
     undated = any(statement.holds and not statement.valid_from for statement in cpa.statements.get(claim.id, ()))
     hint = "; evidence with no valid_from covers no dates" * undated
     fault = f"no valid evidence for {listed}{hint}" if claim.recurs else f"stated not to be so for {listed}"
     message = f"{fault} ({claim.text}; {claim.source})"
-    return Problem(message, cpa=cpa.code, field=f"statements.{claim.id}")
+    return MissingStatement(
+        message, cpa=cpa.code, field=f"statements.{claim.id}", days=days, is_denial=not claim.recurs
+    )
 
 
 def _denied(claim: Claim, cpa: CpaSpec, period: Days) -> list[Days]:

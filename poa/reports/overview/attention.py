@@ -10,10 +10,14 @@ from sqlalchemy.orm import Session
 
 from poa.access.policy import Caller, Right, find_programme
 from poa.eligibility.criteria.checklist import lapses_on
+from poa.finding_log.events import Event, events_of
+from poa.finding_log.settled import IS_OPEN, raised_findings, with_acceptances
+from poa.findings.kinds import cause_of
 from poa.issuance.chain import last_issuance
 from poa.months import month_of, month_text, today
 from poa.programmes.resolver import Resolver
 from poa.runs.archived.run import ArchivedRun
+from poa.runs.findings import is_whole
 from poa.runs.summary import Summary
 from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.runs import Run
@@ -26,7 +30,7 @@ CRITERIA_NOTICE_DAYS = 90
 ENDING_NOTICE_DAYS = 365
 _RECENT_RUNS = 100
 
-Kind = Literal["failed", "waiting", "faults", "gaps", "late", "evidence", "lapsing", "ending"]
+Kind = Literal["failed", "waiting", "faults", "blocked", "gaps", "late", "evidence", "lapsing", "ending"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,12 +57,14 @@ def needs_attention(store: Store, who: Caller, programme_code: str, on: date | N
         waiting, late = _waiting(session, programme, runs), _late(session, programme, on)
         lapsing, ending = _lapsing(session, programme, on), _ending(session, programme, on)
         included = set(session.scalars(select(Cpa.code).filter_by(programme_id=programme.id, state="included")))
-    whole = next(filter(_is_whole, runs), None)
+        events = events_of(session, programme.id)
+    whole = next(filter(is_whole, runs), None)
     faults, gaps, evidence = _concerns(ArchivedRun.of(store.archive, whole), included) if whole else ([], [], [])
     items: dict[Kind, list[Item]] = {
         "failed": _failed(runs),
         "waiting": waiting,
         "faults": faults,
+        "blocked": _blocked(store, whole, events, included),
         "gaps": gaps,
         "late": late,
         "evidence": evidence,
@@ -68,15 +74,27 @@ def needs_attention(store: Store, who: Caller, programme_code: str, on: date | N
     return Attention(items, whole.id if whole else None)
 
 
-def _is_whole(run: Run) -> bool:
-    return bool(run.manifest and not run.request.get("cpas") and not run.request.get("parameters"))
+def _blocked(store: Store, run: Run | None, events: list[Event], included: set[str]) -> list[Item]:
+    """Less what has been accepted since the run."""
+    found = [raised_findings(events)]
+    if run and Summary.model_validate(run.summary).flags.get("blocked"):
+        archived = ArchivedRun.of(store.archive, run)
+        found += (
+            with_acceptances(archived.findings(shard).filter("blocks"), events) for shard in archived.manifest.shards
+        )
+    kinds = pl.concat(found).filter(IS_OPEN).group_by("cpa", maintain_order=True).agg("kind")
+    return [
+        Item(code, ", ".join(sorted({cause_of(kind).title for kind in listed})))
+        for code, listed in kinds.iter_rows()
+        if code in included
+    ]
 
 
 def _failed(runs: list[Run]) -> list[Item]:
     """A failure is history once a later run of its kind has computed the whole programme."""
     items, mended = [], set()
     for run in runs:
-        if _is_whole(run):
+        if is_whole(run):
             mended.add(run.kind)
         elif run.status == "failed" and run.kind not in mended:
             items.append(Item(run.id, run.error or "failed"))

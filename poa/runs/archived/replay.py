@@ -39,8 +39,11 @@ def replay(place: str) -> ArchivedRun:
 
 def _differences(run: ArchivedRun, shard: Shard) -> Iterator[Problem]:
     readings, opening, estimates = (run.table(shard, name) for name in ("readings", "opening", "estimates"))
+    findings = run.findings(shard)
     try:
-        again, _ = settle(run.manifest.request, run.accounts(shard), readings, opening, lambda _: estimates)
+        again, _ = settle(
+            run.manifest.request, run.accounts(shard), readings, opening, lambda _: estimates, lambda: findings
+        )
     except Unavailable:
         raise
     except Exception as error:  # the inputs match their sums, and the software of the day computed them

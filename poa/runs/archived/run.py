@@ -11,6 +11,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from poa.calculation.calculate import terms_of
 from poa.calculation.defaults import Defaults
 from poa.errors import Conflict, Damaged, NotFound, Problem, Refused
+from poa.finding_log.settled import SETTLED
 from poa.runs.archived.account import Account
 from poa.runs.request import RunRequest
 from poa.runs.summary import Summary
@@ -36,7 +37,8 @@ class Shard(BaseModel):
     rules: int = 1
     """The version of the rules that computed it."""
     files: dict[str, ListedFile]
-    """Inputs: parameters, defaults, readings, sources, opening, estimates, statements. Results: see RESULT_TABLES."""
+    """Inputs: parameters, defaults, readings, sources, opening, estimates, statements, findings.
+     Results: see RESULT_TABLES."""
 
 
 class Manifest(BaseModel):
@@ -94,6 +96,10 @@ class ArchivedRun:
 
     def tables(self, name: str, columns: list[str] | None = None) -> Iterator[pl.DataFrame]:
         return (self.table(shard, name, columns) for shard in self.manifest.shards)
+
+    def findings(self, shard: Shard) -> pl.DataFrame:
+        """With the acceptances that were in force. A run under the first version of the rules has none."""
+        return self.table(shard, "findings") if "findings" in shard.files else SETTLED.to_frame()
 
     def damage(self) -> list[Problem]:
         """Reads every file."""

@@ -51,6 +51,8 @@ class Run(Base):
     decided_by: Mapped[str | None]
     decided_at: Mapped[datetime | None]
     decision_note: Mapped[str | None]
+    discarded: Mapped[Json | None]
+    """`by`, `at` and `reason`."""
     programme: Mapped[Programme] = relationship(lazy="selectin")
 
     @property

@@ -2,6 +2,7 @@
 
 import poa.storage.tables.access
 import poa.storage.tables.audit
+import poa.storage.tables.findings
 import poa.storage.tables.issuance
 import poa.storage.tables.notices
 import poa.storage.tables.programmes

@@ -60,6 +60,16 @@ EXPECTED = {
     f"GET {P}/evidence": (READERS,),
     f"POST {P}/evidence": (MANAGERS, b"x"),
     f"GET {P}/evidence/{{sha256}}": (READERS,),
+    f"POST {CPA}/findings": (VERIFIER, {"message": "Why?"}),
+    f"GET {P}/findings": (EVERYONE,),
+    f"GET {P}/findings/{{finding_id}}": (EVERYONE,),
+    f"POST {P}/findings/{{finding_id}}/acceptance": (MANAGERS, REASON, 409),
+    f"POST {P}/findings/{{finding_id}}/answers": (MANAGERS, {"answer": "Because"}),
+    f"POST {P}/findings/{{finding_id}}/closure": (VERIFIER, {"note": "Seen"}),
+    f"GET {RUN}/findings": (READERS,),
+    f"GET {RUN}/findings/{{finding_id}}": (READERS,),
+    f"POST {RUN}/acceptances": (MANAGERS, {"findings": ["p-0~departure~b0.overridden"], **REASON}, 409),
+    f"POST {RUN}/discard": (MANAGERS, REASON),
     f"GET {P}/inclusions": (READERS,),
     f"POST {P}/inclusions": (MANAGERS, {}, 409),
     f"GET {P}/inclusions/{{inclusion_id}}": (READERS,),
@@ -115,13 +125,14 @@ EXPECTED = {
     f"POST {RUN}/verification": (VERIFIER, {"decision": "verified"}),
 }
 OWNED = ("code", "cpa_type", "cpa", "inclusion_id", "upload_id", "run_id", "schedule_id", "sha256", "pack_id")
-OWNED += ("invitation_id", "person_id")
+OWNED += ("invitation_id", "person_id", "finding_id")
 
 
 class Walk:
     def __init__(self, service):
         self.service, self.own, self.strangers = service, furnish(service, "p", 0), furnish(service, "q", 10)
         self.neighbours = {"cpa": "p-1", "upload_id": service.admin.items("/programmes/p/uploads?cpa=p-1")[0]["id"]}
+        self.neighbours["finding_id"] = "p-1~departure~b0.overridden"
         self.tokens = {role: service.client(role, programmes=["p"]).token for role in ("manager", "verifier")}
         operator = service.client("operator", programmes=["p"], cpas=["p-0"])
         self.tokens["operator"] = operator.token

@@ -45,7 +45,10 @@ def furnish(service, code, site, cpas=2):
     pack = admin.post(f"/runs/{run['id']}/packs", {"cpas": []})
     service.finish(admin, run["id"])
     operator = admin.post("/tokens", {"name": "spare", "role": "operator", "programmes": [code], "cpas": codes[:1]})
+    verifier = service.client("verifier", f"{code}-verifier", programmes=[code])
+    finding = verifier.post(f"{at}/cpas/{codes[0]}/findings", {"message": "Why?"})
     return {
+        "finding_id": finding["id"],
         "code": code,
         "cpa_type": f"{code}-type",
         "cpa": codes[0],
