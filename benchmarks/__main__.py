@@ -12,7 +12,8 @@ from jobs.tuning import tune_process
 BENCHMARKS = {
     "kernels": kernels.measure,
     "files": files.measure,
-    "rivals": rivals.measure,
+    "pandas": rivals.measure_pandas,
+    "spreadsheet": rivals.measure_spreadsheet,
     "run": runs.measure,
     "large": runs.measure_large,
     "scattered": runs.measure_scattered,

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,17 @@ def process(*command: object, **environment: object) -> str:
 def in_process(module: str, *arguments: object, **environment: object) -> Any:
     """Runs a module that prints JSON, for what needs a process of its own: thread counts and peak memory."""
     return json.loads(process(sys.executable, "-m", module, *arguments, **environment))
+
+
+def peak_bytes(pid: int) -> int:
+    """The peaks of a process and its living children, added up. Not getrusage, whose peak a child inherits."""
+    own = next(line.split()[1] for line in Path(f"/proc/{pid}/status").read_text().splitlines() if "VmHWM" in line)
+    children = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, parent = stat.read_text().rpartition(") ")[2].split()[:2]
+            children += [int(stat.parent.name)] * (int(parent) == pid and state != "Z")
+    return int(own) * 1024 + sum(map(peak_bytes, children))
 
 
 def seconds(value: float) -> str:

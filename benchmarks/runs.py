@@ -1,5 +1,6 @@
 """Whole runs, from stored readings to archived results, on SQLite and a local archive."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -30,32 +31,44 @@ def filled(load: Load, name: str) -> Store:
     return store
 
 
-def _runs(store: Store, count: int, *files: Path, threads: int = 2) -> Any:
-    """In a process of its own, whose first run also loads the kernels."""
-    found = in_process(
-        "benchmarks.one_run", store.settings.folder, count, *files, POA_THREADS=threads, POLARS_MAX_THREADS=threads
-    )
+def _runs(store: Store, count: int, *files: Path, cores: int = 2) -> Any:
+    """In processes of their own, held to that many cores. The first run also starts the workers."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[:cores])
+    try:
+        threads = {"POA_THREADS": cores, "POLARS_MAX_THREADS": cores}
+        found = in_process("benchmarks.one_run", store.settings.folder, count, *files, **threads)
+    finally:
+        os.sched_setaffinity(0, allowed)
     shutil.rmtree(store.settings.folder / "archive" / "programmes" / PROGRAMME / "runs")
     return found
 
 
-def _warm(store: Store, threads: int = 2) -> float:
-    return min(_runs(store, 5, threads=threads)["times"][1:])
+def _warm(store: Store) -> float:
+    return min(_runs(store, 5)["times"][1:])
 
 
 def measure(load: Load) -> Iterator[Figure]:
     store = filled(load, "run")
-    found, one = _runs(store, 8, load.readings), _warm(store, threads=1)
-    two = min(found["times"][1:])
-    yield at_most("a whole run", two, "R", min(found["reads"]), 15)
-    yield faster("a whole run on two threads", two, "on one", one, 1)
+    found, one = _runs(store, 8, load.readings), min(_runs(store, 8, cores=1)["times"][1:])
+    first, two = found["times"][0], min(found["times"][1:])
+    yield at_most("a whole run", two, "R", min(found["reads"]), 8)
+    yield faster("a whole run on two cores", two, "on one", one, 1.7)
+    yield Figure(
+        "the first run, which starts the worker processes", f"{seconds(first)}: {first / two:.2f} × a later one"
+    )
 
 
 def measure_large(load: Load) -> Iterator[Figure]:
     standard, large = filled(load, "large"), filled(Load(load.folder / "tenfold", 10 * CPAS), "large")
     base, found = _warm(standard), _runs(large, 3)
     yield at_most("a run of 100,000 CPAs", min(found["times"][1:]), "the standard run", base, 12)
-    yield Figure("its peak memory", f"{found['peak_bytes'] / 1e9:.2f} GB", "at most 2 GB", found["peak_bytes"] <= 2e9)
+    yield Figure(
+        "its peak memory, with its workers",
+        f"{found['peak_bytes'] / 1e9:.2f} GB",
+        "at most 2 GB",
+        found["peak_bytes"] <= 2e9,
+    )
 
 
 def measure_scattered(load: Load) -> Iterator[Figure]:

@@ -89,11 +89,12 @@ def measure(load: Load) -> Iterator[Figure]:
         "no 5xx, none lost",
         not failed and not lost and set(runs) == {"computed"},
     )
-    for method, what in (("GET", "their reads"), ("POST", "their uploads")):
+    for method, what, most in (("GET", "their reads", 25), ("POST", "their uploads", None)):
         median, tail = np.percentile(times[method], [50, 99])
         idle = float(np.median(alone.times[method]))
         against = f"{median / idle:.0f} × one client alone ({seconds(idle)})"
-        yield Figure(what, f"median {seconds(median)}: {against}; 99th percentile {seconds(tail)}")
+        target = (f"at most {most} ×", bool(median <= most * idle)) if most else ()
+        yield Figure(what, f"median {seconds(median)}: {against}; 99th percentile {seconds(tail)}", *target)
 
 
 def _runs_until(manager: Client, deadline: float) -> Iterator[str]:
