@@ -105,3 +105,14 @@ RUNOFF_COD = Reading(
     describes="runoff_m3",
     sampled="concentration",
 )
+CAPTIVE_POWER_EF = Reading(
+    "captive_power_ef_t_mwh", "t/MWh", "Emission factor of the captive fossil plant", "mean", high=5
+)
+DIGESTATE_COMPOSTED = Reading("digestate_composted_t", "t", "Digestate composted")
+SOLIDS_BIOGAS = Reading(
+    "solids_biogas_m3",
+    "m3",
+    "The part of the biogas that came from solid materials",
+    aliases=("F_biogas,SM", "F_biogas,SM,y"),
+    part_of="biogas_m3",
+)

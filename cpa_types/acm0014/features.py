@@ -6,7 +6,7 @@ from typing import Literal
 
 from cpa_types import readings as shared
 from cpa_types.acm0014 import readings
-from cpa_types.engine.conditions import ALWAYS, NEVER, chosen, includes
+from cpa_types.engine.conditions import ALWAYS, NEVER, Condition, chosen, includes
 from cpa_types.engine.equation import Equation
 from cpa_types.engine.methodology import Excluded, Use
 from cpa_types.engine.parameter import Choice, Cited, Number
@@ -60,12 +60,9 @@ PARAMETERS: tuple[Number | Choice, ...] = (
     _text_feature("legal_framework", "The laws that apply"),
     *common.PARAMETERS,
     common.BASELINE_BASIS,
-    Number("depth_m", "Average depth of the baseline lagoon or pit", "m", high=100),
+    *lagoon.site_parameters(b0=Cited(0.21, "ACM0014, parameter B_o")),
     Number("lagoon_area_ha", "Surface of the baseline lagoon or pit", "ha", high=1e5),
     Number("residence_days", "Residence time of organic matter in the baseline lagoon", "days", high=1e5),
-    Number("cod_in_t", "COD sent to the baseline lagoon in the reference period", "t", positive=True),
-    Number("cod_out_t", "COD that left it in that period", "t"),
-    Number("b0", "Most methane that COD can yield", "t CH4/t COD", Cited(0.21, "ACM0014, parameter B_o"), high=0.25),
     *gas.PARAMETERS,
     Choice("electricity_baseline", "E1: a captive fossil plant; E2: the grid", ("E1", "E2")),
     Number("baseline_electricity_mwh", "Yearly electricity of the baseline treatment", "MWh", Cited(0, "neglected")),
@@ -75,17 +72,20 @@ PARAMETERS: tuple[Number | Choice, ...] = (
     *energy.parameters(Cited(0.2, "TOOL05, default for project emissions")),
 )
 
-READINGS = (
-    Use(shared.FLOW),
-    Use(shared.COD),
-    *gas.uses(DIGESTER, FLARES, USES_BIOGAS),
-    Use(shared.ELECTRICITY_GENERATED, MAKES_POWER),
-    Use(shared.HEAT_GENERATED, MAKES_HEAT),
-    Use(readings.SLUDGE_APPLIED, SPREADS_SLUDGE, ALWAYS, emits=True),
-    Use(readings.SLUDGE_COD, SPREADS_SLUDGE, ALWAYS),
-    Use(readings.SLUDGE_N, SPREADS_SLUDGE, ALWAYS),
-    *energy.READINGS,
-)
+
+def readings_with(heat_metered: Condition) -> tuple[Use, ...]:
+    return (
+        Use(shared.FLOW),
+        Use(shared.COD),
+        *gas.uses(DIGESTER, FLARES, USES_BIOGAS),
+        Use(shared.ELECTRICITY_GENERATED, MAKES_POWER),
+        Use(shared.HEAT_GENERATED, heat_metered),
+        Use(readings.SLUDGE_APPLIED, SPREADS_SLUDGE, ALWAYS, emits=True),
+        Use(readings.SLUDGE_COD, SPREADS_SLUDGE, ALWAYS),
+        Use(readings.SLUDGE_N, SPREADS_SLUDGE, ALWAYS),
+        *energy.READINGS,
+    )
+
 
 EXCLUDED = (
     Excluded(

@@ -14,7 +14,13 @@ from cpa_types.tools import common, gas, gwp, lagoon
 
 _NUMBERS = {"COD_BL": 4, "load": 4, "stock": 7, "treated": 9, "curve": 10, "f_T_y": 11, "methane": 30, "leaks": 30}
 _SOURCES = lagoon.sources("ACM0014 v02", _NUMBERS) | {"venting": "ACM0014, Table 1"}
-_TOOL14_OPTIONS = ("digester_type", "digester_construction", "electricity_method", "digestate_storage")
+_TOOL14_OPTIONS = (
+    "solid_digestate",
+    "digester_type",
+    "digester_construction",
+    "electricity_method",
+    "digestate_storage",
+)
 _SOLIDS_OPTIONS = ("solid_materials", "fodder_leakage", "solid_ncv_gj_t.", "feed_share.", "feed_ef_t_gj.")
 
 METHODOLOGY = Methodology(
@@ -59,7 +65,7 @@ METHODOLOGY = Methodology(
         Number("effluent_sediment_rise_m", "Yearly rise of its sediment", "m", Cited(0, "most conservative"), high=10),
     ),
     readings=(
-        *features.READINGS,
+        *features.readings_with(heat_metered=features.MAKES_HEAT),
         Use(shared.TEMPERATURE, MCF),
         optional(shared.EMPTIED, MCF),
         Use(shared.ELECTRICITY_USED),
@@ -92,6 +98,7 @@ METHODOLOGY = Methodology(
         ),
     ),
     not_offered={
+        "heat_method": "its heat is measured where it is received",
         **dict.fromkeys(_TOOL14_OPTIONS, "it has no TOOL14 options, and estimates no leakage"),
         **dict.fromkeys(_SOLIDS_OPTIONS, "it does not cover solid materials"),
     },

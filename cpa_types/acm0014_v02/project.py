@@ -91,6 +91,12 @@ def PE_effluent_by_orr(PE_effluent_ytd: Term) -> Term:
     return increase(PE_effluent_ytd)
 
 
+@equation("ACM0014 v02, project emissions (v); TOOL05", "t CO2", name="PE_EC", when=MAKES_POWER & energy.DRAWS_CAPTIVE)
+def PE_EC_net_with_captive(electricity_used_mwh: Term, electricity_generated_mwh: Term, EF_drawn: Term) -> Term:
+    """CO2 from the electricity that the month's generation does not cover."""
+    return maximum(0, electricity_used_mwh - electricity_generated_mwh) * EF_drawn
+
+
 @equation("ACM0014 v02, project emissions (v); TOOL05", "t CO2", name="PE_EC", when=MAKES_POWER)
 def PE_EC_net(
     electricity_used_mwh: Term, electricity_generated_mwh: Term, grid_ef_t_mwh: Term, grid_loss: Term

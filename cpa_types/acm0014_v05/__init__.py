@@ -3,11 +3,11 @@
 from cpa_types import readings as shared
 from cpa_types.acm0014 import emissions, features
 from cpa_types.acm0014_v05 import baseline, project, readings
-from cpa_types.engine.conditions import ALWAYS, chosen
+from cpa_types.engine.conditions import ALWAYS, NEVER, chosen
 from cpa_types.engine.equation import citing, equations_in, only_where
-from cpa_types.engine.methodology import Excluded, Methodology, Use, optional
+from cpa_types.engine.methodology import Excluded, Member, Methodology, Use, optional
 from cpa_types.engine.parameter import Choice, Cited, Number, flag
-from cpa_types.tools import common, composting, digester, gas, gwp, lagoon, lagoon_methane
+from cpa_types.tools import common, composting, decay, digester, gas, gwp, lagoon, lagoon_methane, residues
 
 _SOURCES = lagoon.sources("ACM0014 v05") | gas.BY_TOOL14 | {"venting": "ACM0014, Table 1"}
 _DEWATERS = chosen("treatment", "aerobic") & chosen("scenario", 1)
@@ -28,6 +28,13 @@ METHODOLOGY = Methodology(
         *features.PARAMETERS,
         gwp.gwp_n2o(Cited(296, "ACM0014 v05, parameter GWP_N2O")),
         Choice("heat_baseline", "H1: fossil cogeneration; H2: a fossil boiler", ("H1", "H2")),
+        Choice(
+            "heat_method",
+            "Heat is metered where it is received, or calculated from the biogas that the boiler burns",
+            ("metered", "calculated"),
+            Cited("metered", "ACM0014 v05, parameter HG_PJ,y"),
+        ),
+        Number("biogas_boiler_efficiency", "Efficiency of the project's boiler on biogas", positive=True, high=1),
         *lagoon.parameters(
             _SOURCES["curve"],
             features.CURVE,
@@ -37,6 +44,9 @@ METHODOLOGY = Methodology(
         ),
         *digester.PARAMETERS,
         *composting.PARAMETERS,
+        *decay.parameters("TOOL14 v01, step 1"),
+        Number("k.<waste>", "Decay rate of a residue in the disposal site", "1/year", high=5),
+        *residues.PARAMETERS,
         Choice("fodder_leakage", "How leakage from diverted fodder is found", ("ruled_out", "default", "calculated")),
         flag("fodder_deforestation", "Fodder in the region causes deforestation", Cited(False, "unless stated")),
         Number("solid_ncv_gj_t.<material>", "Net calorific value of the dry matter", "GJ/t", high=60),
@@ -44,7 +54,8 @@ METHODOLOGY = Methodology(
         Number("feed_ef_t_gj.<feed>", "CO2 from producing that feed", "t CO2/GJ", high=100),
     ),
     readings=(
-        *features.READINGS,
+        *features.readings_with(heat_metered=features.MAKES_HEAT & ~baseline.CALCULATES_HEAT),
+        Use(readings.BOILER_BIOGAS, features.MAKES_HEAT & baseline.CALCULATES_HEAT),
         Use(shared.TEMPERATURE),
         optional(shared.EMPTIED),
         Use(shared.ELECTRICITY_USED, digester.METERED),
@@ -53,14 +64,18 @@ METHODOLOGY = Methodology(
         Use(readings.DEWATERED_N, _DEWATERS, ALWAYS),
         Use(shared.EFFLUENT, digester.MEASURES_DIGESTATE),
         Use(shared.EFFLUENT_COD, digester.MEASURES_DIGESTATE),
-        Use(readings.SOLIDS_BIOGAS, baseline.DIGESTS_SOLIDS),
+        Use(shared.SOLIDS_BIOGAS, baseline.DIGESTS_SOLIDS),
         Use(readings.SOLID_MATERIALS, project.DIVERTS_FODDER & ~chosen("fodder_leakage", "ruled_out"), emits=True),
-        optional(readings.DIGESTATE_COMPOSTED, emits=True),
+        optional(shared.DIGESTATE_COMPOSTED, emits=True),
+        Use(
+            residues.DISPOSED, NEVER, digester.MEASURES_SOLIDS, members=(Member("digestate", digester.MEASURES_SOLIDS),)
+        ),
     ),
     equations=(
         *features.cited_in("v05", equations_in(emissions)),
         *citing(_SOURCES, only_where(features.DIGESTER, equations_in(gas))),
-        *citing(_SOURCES, equations_in(lagoon_methane, baseline, lagoon, project, digester)),
+        *citing(_SOURCES, equations_in(lagoon_methane, baseline, lagoon, project, digester, decay)),
+        *only_where(digester.MEASURES_SOLIDS, equations_in(residues)),
         *common.EQUATIONS,
     ),
     results=(*features.RESULTS, "BE_CH4_MCF", "Q_CH4", "LE_storage", "LE_compost", "LE_fodder"),

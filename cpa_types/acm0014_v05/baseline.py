@@ -5,7 +5,9 @@ from cpa_types.engine.conditions import chosen
 from cpa_types.engine.equation import equation
 from cpa_types.engine.primitives import increase, minimum, ratio, ytd
 from cpa_types.engine.terms import Term
+from cpa_types.tools.gas import METHANE_GJ_T
 
+CALCULATES_HEAT = chosen("heat_method", "calculated")
 DIGESTS_SOLIDS = DIGESTER & ~chosen("solid_materials", "none")
 
 
@@ -49,6 +51,14 @@ def electricity_displaced(wastewater_gas_share: Term, electricity_generated_mwh:
 def captive_ef() -> Term:
     """Emission factor of a diesel engine."""
     return 0.8
+
+
+@equation("ACM0014 v05, parameter HG_PJ,y", "GJ", name="heat_displaced", when=MAKES_HEAT & CALCULATES_HEAT)
+def heat_from_gas(
+    wastewater_gas_share: Term, boiler_biogas_m3: Term, CH4_per_m3: Term, biogas_boiler_efficiency: Term
+) -> Term:
+    """Heat made from the wastewater's biogas, calculated from the methane that the boiler burns."""
+    return wastewater_gas_share * boiler_biogas_m3 * CH4_per_m3 * METHANE_GJ_T * biogas_boiler_efficiency
 
 
 @equation("ACM0014 v05, eq. 16", "GJ", when=MAKES_HEAT)

@@ -5,7 +5,6 @@ from cpa_types.engine.conditions import chosen, given
 from cpa_types.engine.equation import equation, rule
 from cpa_types.engine.primitives import any_of, needed
 from cpa_types.engine.terms import Term
-from cpa_types.tools import composting
 
 DIVERTS_FODDER = chosen("solid_materials", "SM2")
 FODDER_BY_DEFAULT = DIVERTS_FODDER & chosen("fodder_leakage", "default")
@@ -68,12 +67,10 @@ def LE_fodder_by_default(all_solid_materials_t: tuple[Term, ...]) -> Term:
     return sum(all_solid_materials_t)
 
 
-@equation(f"TOOL14 v01; {composting.TOOL13}", "t CO2e")
-def LE_compost(
-    digestate_composted_t: Term, compost_ch4_t_t: Term, compost_n2o_t_t: Term, gwp_ch4: Term, gwp_n2o: Term
-) -> Term:
-    """Methane and nitrous oxide from composting digestate."""
-    return composting.emissions(digestate_composted_t, compost_ch4_t_t, compost_n2o_t_t, gwp_ch4, gwp_n2o)
+@equation("TOOL14 v01", "t CO2e", when=~chosen("digestate_storage", "none") | ~chosen("solid_digestate", "none"))
+def LE_storage(LE_liquid: Term, LE_solid: Term, LE_SWDS: Term) -> Term:
+    """Methane from stored digestate."""
+    return LE_liquid + LE_solid + LE_SWDS
 
 
 @equation("ACM0014 v05, leakage emissions", "t CO2e")

@@ -25,14 +25,13 @@ DEWATERED_N = Reading(
     describes="dewatered_applied_t",
     sampled="concentration",
 )
-SOLIDS_BIOGAS = Reading(
-    "solids_biogas_m3",
-    "m3",
-    "The part of the biogas that came from solid materials",
-    aliases=("F_biogas,SM", "F_biogas,SM,y"),
-    part_of="biogas_m3",
-)
 SOLID_MATERIALS = Reading(
     "solid_materials_t.<material>", "t", "Dry matter taken from fodder use, unless L1 or L2 rules out its leakage"
 )
-DIGESTATE_COMPOSTED = Reading("digestate_composted_t", "t", "Digestate composted")
+BOILER_BIOGAS = Reading(
+    "boiler_biogas_m3",
+    "m3",
+    "The part of the biogas used that the boiler burns",
+    part_of="biogas_used_m3",
+    only_by_name=True,
+)

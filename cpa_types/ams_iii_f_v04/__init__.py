@@ -53,6 +53,8 @@ METHODOLOGY = Methodology(
         "Para 6 hands the decay model to AMS-III.G. It is taken from TOOL04 v06.0.1, with that tool's defaults. The "
         "yearly model is the default, as the text has it; a month's waste counts in full and the carried stock by "
         "twelfths, so that a whole year gives the printed result.",
+        "What `waste_pct` leaves of 100 is inert.",
+        *landfill.DEPARTURES,
         "The formula of para 9 drops leakage, but its sentence keeps it. It is kept.",
         "Para 9 defines WCOM_BAU as waste composted and then as compost produced. It is taken as waste, since r "
         "divides it by waste. r is held at 1 or below. In a part year, the whole of the usual amount is set against "

@@ -3,7 +3,7 @@
 from cpa_types import readings as shared
 from cpa_types.ams_iii_y_v03 import manure, readings, separation, wastewater
 from cpa_types.ams_iii_y_v03.manure import MANURE
-from cpa_types.ams_iii_y_v03.wastewater import WASTEWATER
+from cpa_types.ams_iii_y_v03.wastewater import BY_BOD, WASTEWATER
 from cpa_types.engine.conditions import ALWAYS, chosen, given
 from cpa_types.engine.equation import equations_in
 from cpa_types.engine.methodology import Methodology, Use, optional
@@ -49,9 +49,11 @@ METHODOLOGY = Methodology(
         Use(readings.VOLATILE_SOLIDS, MANURE),
         Use(readings.ANIMALS, MANURE),
         Use(shared.FLOW, WASTEWATER),
-        Use(shared.COD, WASTEWATER),
+        Use(shared.COD, WASTEWATER & ~BY_BOD),
+        Use(readings.BOD, WASTEWATER & BY_BOD),
         Use(shared.EFFLUENT, _HAS_OUTFLOW),
-        Use(shared.EFFLUENT_COD, _HAS_OUTFLOW),
+        Use(shared.EFFLUENT_COD, _HAS_OUTFLOW & ~BY_BOD),
+        Use(readings.EFFLUENT_BOD, _HAS_OUTFLOW & BY_BOD),
         Use(readings.FLOCCULANT, _FLOCCULATES, ALWAYS, emits=True),
         Use(readings.FLOCCULANT_MANUFACTURED, _FLOCCULATES, ALWAYS, emits=True),
         optional(readings.SOLIDS_TREATED, WASTEWATER, emits=True),
@@ -70,6 +72,8 @@ METHODOLOGY = Methodology(
     ),
     departures=(
         "Eq. 3 is printed twice. The form with separate inflow and outflow is used; the first is struck-out text.",
+        "Para 19 gives a methane potential for BOD but prints its equations for COD only. With `oxygen_demand: bod`, "
+        "BOD takes the place of COD in both, and `baseline_removal` is the share of the BOD.",
         "The wastewater baseline is held at zero or above. Any `baseline_basis` but `historical` takes para 16's 0.89.",
         "Para 9 asks where all solids end up, and treating them does not settle that. Those neither composted nor "
         "exempt count as disposed of, even if the site reports less.",

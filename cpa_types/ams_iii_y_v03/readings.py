@@ -50,3 +50,23 @@ SOLIDS_COMPOSTED_AEROBIC = Reading(
     "solids_composted_aerobic_t", "t", "The part of them shown to hold over 8% oxygen", part_of="solids_composted_t"
 )
 SOLIDS_TRANSPORTED = Reading("solids_transported_t", "t", "Solids transported, as weighed", aliases=("Q_y,transp",))
+BOD = Reading(
+    "bod_mg_l",
+    "mg/L",
+    "Biochemical oxygen demand of what is treated",
+    "mean",
+    high=3e6,
+    describes="flow_m3",
+    sampled="concentration",
+    only_by_name=True,
+)
+EFFLUENT_BOD = Reading(
+    "effluent_bod_mg_l",
+    "mg/L",
+    "Biochemical oxygen demand of the liquid that leaves the separator",
+    "mean",
+    high=3e6,
+    describes="effluent_m3",
+    sampled="concentration",
+    only_by_name=True,
+)

@@ -8,14 +8,19 @@ from cpa_types.engine.terms import Term
 from cpa_types.tools import common, waste_tables
 
 WASTEWATER = chosen("stream", "wastewater")
+BY_BOD = chosen("oxygen_demand", "bod")
 _DOC_S = {"domestic": 0.5, "industrial": 0.257}
 
 PARAMETERS: tuple[Number | Choice, ...] = (
     common.BASELINE_BASIS,
     waste_tables.BASELINE_SYSTEM,
     waste_tables.baseline_mcf(waste_tables.SYSTEM_MCF, waste_tables.WASTEWATER_SOURCE),
-    Number("baseline_removal", "Share of the COD that the baseline system removed", high=1),
+    Number("baseline_removal", "Share of the COD, or of the BOD, that the baseline system removed", high=1),
     Number("b0", "Most methane that COD can yield", "t CH4/t COD", Cited(0.25, "AMS-III.Y v03, para 19"), high=0.25),
+    Choice(
+        "oxygen_demand", "What the wastewater is analysed for", ("cod", "bod"), Cited("cod", "AMS-III.Y v03, eq. 3")
+    ),
+    Number("b0_bod", "Most methane that BOD can yield", "t CH4/t BOD", Cited(0.6, "AMS-III.Y v03, para 19"), high=0.6),
     Choice("wastewater_origin", "Where the wastewater comes from", tuple(_DOC_S)),
     Number(
         "doc_s",
@@ -43,6 +48,26 @@ def basis_discount() -> Term:
 def BE_per_COD(complete: Term, basis_discount: Term, b0: Term, baseline_mcf: Term, gwp_ch4: Term) -> Term:
     """What a tonne of COD would have given off."""
     return complete * 0.89 * basis_discount * b0 * baseline_mcf * gwp_ch4
+
+
+@equation("AMS-III.Y v03, para 19", "t CO2e/t BOD")
+def BE_per_BOD(complete: Term, basis_discount: Term, b0_bod: Term, baseline_mcf: Term, gwp_ch4: Term) -> Term:
+    """What a tonne of BOD would have given off."""
+    return BE_per_COD(complete, basis_discount, b0_bod, baseline_mcf, gwp_ch4)
+
+
+@equation("AMS-III.Y v03, eq. 3 and para 19", "t CO2e", name="BE_separated", when=BY_BOD)
+def BE_of_separated_BOD(
+    flow_m3: Term, bod_mg_l: Term, effluent_m3: Term, effluent_bod_mg_l: Term, BE_per_BOD: Term
+) -> Term:
+    """Baseline from the BOD that the separator takes out."""
+    return BE_separated(flow_m3, bod_mg_l, effluent_m3, effluent_bod_mg_l, BE_per_BOD)
+
+
+@equation("AMS-III.Y v03, eq. 4 and para 19", "t CO2e", name="BE_removable", when=BY_BOD)
+def BE_of_removable_BOD(flow_m3: Term, bod_mg_l: Term, baseline_removal: Term, BE_per_BOD: Term) -> Term:
+    """Baseline from the BOD that the baseline system would have removed."""
+    return BE_removable(flow_m3, bod_mg_l, baseline_removal, BE_per_BOD)
 
 
 @equation("AMS-III.Y v03, eq. 3", "t CO2e")

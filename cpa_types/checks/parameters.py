@@ -2,7 +2,7 @@
 
 FIXED = frozenset(
     {
-        *("gwp_ch4", "gwp_n2o", "b0", "methane_density_kg_m3"),
+        *("gwp_ch4", "gwp_n2o", "b0", "b0_bod", "methane_density_kg_m3"),
         *("leak_fraction", "digester_construction", "flare_efficiency_pct"),
         *("ft_cold_k", "ft_cold", "ft_hot_k", "ft_hot", "ft_e", "ft_r", "ft_t1_k"),
         *("f_ec_mwh_t", "default_grid_ef_t_mwh", "digestate_mcf", "f_ww", "f_sd", "aerobic_cod_t_ha"),
@@ -23,6 +23,7 @@ BASELINE = frozenset(
         *("baseline_system", "baseline_mcf", "baseline_mcf.", "baseline_removal"),
         *("baseline_share.", "baseline_capacity_t_d.", "manure_t_d", "region", "annual_temperature_c"),
         *("climate", "disposal_site", "disposal_mcf", "captured_share", "usual_waste_t"),
+        *("waste_origin", "bmp_t_t.", "municipal_bmp_t_t", "municipal_doc"),
     }
 )
 """What describes the baseline, which the project has replaced and so cannot have changed."""

@@ -1,6 +1,7 @@
 """Criteria that every programme has, and those that several methodologies share."""
 
 from cpa_types.eligibility.criterion import Claim, Criterion, Range
+from cpa_types.engine.conditions import Condition
 from cpa_types.tools.small_scale import LIMIT_T
 
 _SOURCE = "programme rules"
@@ -35,6 +36,11 @@ def calibration(source: str) -> Claim:
 
 def baseline_validity(source: str) -> Claim:
     return Claim("baseline_validity", "The baseline is still valid, and was updated", source, recurs="renewal")
+
+
+def campaign(name: str, source: str, when: Condition, only_warns: bool = False) -> Claim:
+    text = "The baseline's COD was measured for at least 10 days, in typical operation and weather"
+    return Claim(name, text, source, when, only_warns=only_warns)
 
 
 def small_scale(limit_source: str) -> tuple[Criterion, ...]:

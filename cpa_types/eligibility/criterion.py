@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -34,6 +34,8 @@ class Criterion:
     source: str
     when: Condition = ALWAYS
     """It may test choices, and whether a plain parameter is given."""
+    only_warns: bool = field(default=False, kw_only=True)
+    """While it is open, a CPA can still be included, and its runs list what it lacks."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,6 +116,10 @@ class Scrapping(Criterion):
 
     unless: str
     """The parameter that counts the leakage; above zero, nothing need be scrapped."""
+
+
+class LeastDeveloped(Criterion):
+    """The CPA's country is on the programme's list of least developed countries."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,16 @@ from cpa_types.engine.reading import Reading, family_of
 
 
 @dataclass(frozen=True)
+class Member:
+    """One of a reading's family that the methodology knows by name."""
+
+    name: str
+    required: Condition = NEVER
+    usual: Condition = NEVER
+    """Where a blank readings file has its column, though it is not required."""
+
+
+@dataclass(frozen=True)
 class Use:
     """When a methodology takes a reading. Where it is neither required nor optional, it is not counted."""
 
@@ -27,6 +37,12 @@ class Use:
     """Where it is optional but most sites have it, so that a blank readings file gets its column."""
     at_most: tuple[Condition, float] | None = None
     """Where the condition holds, a higher value counts as this one."""
+    members: tuple[Member, ...] = ()
+    stays_required: bool = False
+    """It is required from the month in which it is first given."""
+
+    def required_members(self, features: Features) -> list[str]:
+        return [self.reading.key + member.name for member in self.members if member.required.holds(features)]
 
 
 def optional(reading: Reading, when: Condition = ALWAYS, emits: bool = False, usual: Condition = NEVER) -> Use:

@@ -59,6 +59,7 @@ def _needs(scope: "Scope", use: Use) -> Iterator[Need]:
 
     members = [reading.key + member for member in scope.members([reading.key])] if reading.is_family else []
     by_type = [name for name in scope.required_readings if family_of(name) == reading.key and name != reading.key]
+    by_type += use.required_members(scope.features)
     if use.one_for_each and use.required.holds(scope.features):
         by_type += [reading.key + member for member in sorted(scope.features.members(use.one_for_each))]
     elif _is_required(scope, use):
@@ -66,8 +67,9 @@ def _needs(scope: "Scope", use: Use) -> Iterator[Need]:
     elif amount and use.required is not NEVER and reading.describes in scope.reported:
         yield need(reading.name, [reading.name], always=False)
     yield from (need(name, [name]) for name in dict.fromkeys(by_type))
-    if reading.stays_required:
-        for name in (name for name in members if name not in by_type):
+    if reading.stays_required or (use.stays_required and not _is_required(scope, use)):
+        given = members if reading.is_family else scope.reported & {reading.name}
+        for name in (name for name in given if name not in by_type):
             yield Need(name, (name,), equal(running_peak(_has(name)), _has(name)), False, "no earlier month had it")
 
 

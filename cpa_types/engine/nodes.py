@@ -87,6 +87,7 @@ CALENDAR = {
         Calendar("month_of_year", "", "1 for January"),
         Calendar("vintage", "", "The calendar year"),
         Calendar("year", "", "Year y, counted from 1"),
+        Calendar("period", "", "The crediting period, counted from 1"),
         Calendar("credited_days", "days", "Days of the month inside the crediting period"),
         Calendar("share", "", "Credited days over the days of the month"),
         Calendar("span", "", "Which set of parameters applies, counted from 1"),

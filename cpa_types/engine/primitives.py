@@ -77,6 +77,13 @@ previous = Primitive("previous", _previous, "previous({0})", context=("month",),
 ytd = Primitive("ytd", lambda x, year: _kernels().period_total(x, year), "ytd({0})", context=("year",), slopes=(1,))
 increase = Primitive("increase", _increase, "increase({0})", context=("year",), slopes=(1,))
 """What a year-to-date term has gained in the month. Both months take one side, so that they add up to the year."""
+period_total = Primitive(
+    "period_total",
+    lambda x, period: _kernels().period_total(x, period),
+    "total_in_period({0})",
+    context=("period",),
+    slopes=(1,),
+)
 running_total = Primitive(
     "running_total",
     lambda x, month: _kernels().period_total(x, np.zeros(month.shape)),
@@ -145,3 +152,8 @@ def any_of(*flags: Term) -> Term:
 def needed(parameter: str) -> Term:
     """Stands for a parameter that the CPA should have set."""
     return Ref(parameter)
+
+
+def member(family: str, name: str) -> Term:
+    """One member of a family of readings or parameters, which no argument's name can spell."""
+    return Ref(f"{family}.{name}")

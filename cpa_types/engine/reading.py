@@ -80,6 +80,8 @@ class Reading:
     value takes the last one, if that is below the parameter of the same name."""
     stays_required: bool = False
     """Each member of the family is required from the month in which it is first given."""
+    only_by_name: bool = False
+    """Many files have such a column, and few CPAs use it. So it is read only under its full name, or through a map."""
     derived: Screen | Passing | Blackout | None = None
     """Set on a value that the product works out from other readings; no file holds it."""
 

@@ -35,8 +35,8 @@ class Scope:
         found: set[str] = set()
         for family in families:
             found |= self.features.members(family)
-            if self.counted(family):
-                names = {*self.reported, *self.required_readings} - {family}
+            if use := self.counted(family):
+                names = {*self.reported, *self.required_readings, *use.required_members(self.features)} - {family}
                 found |= {name.removeprefix(family) for name in names if family_of(name) == family}
         return sorted(found)
 

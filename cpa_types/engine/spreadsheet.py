@@ -21,7 +21,7 @@ ABOVE, TOP = "|above", "|top"
 _LONGEST_OPERAND = 140
 _BUCK = "(0.61121*EXP((18.678-{0}/234.5)*{0}/(257.14+{0})))"
 _SIGNS = {t.LESS: "<", t.GREATER: ">", p.equal: "="}
-_READS_OWN_COLUMN = (p.ytd, p.running_total, p.running_peak, p.lagoon_stock, p.first_order_decay)
+_READS_OWN_COLUMN = (p.ytd, p.period_total, p.running_total, p.running_peak, p.lagoon_stock, p.first_order_decay)
 
 
 @dataclass(frozen=True)
@@ -283,6 +283,7 @@ FORMS: dict[Primitive, Form] = {
     p.either: _either,
     p.previous: _previous,
     p.ytd: _ytd,
+    p.period_total: _ytd,
     p.increase: _increase,
     p.running_total: _running_total,
     p.running_peak: _running_peak,

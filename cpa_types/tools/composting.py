@@ -13,3 +13,8 @@ PARAMETERS = (
 
 def emissions(composted_t: Term, ch4_t_t: Term, n2o_t_t: Term, gwp_ch4: Term, gwp_n2o: Term) -> Term:
     return composted_t * (ch4_t_t * gwp_ch4 + n2o_t_t * gwp_n2o)
+
+
+def runoff_methane(runoff_m3: Term, cod_mg_l: Term, mcf: Term) -> Term:
+    """In tonnes. The 1.12 allows for the model's uncertainty."""
+    return runoff_m3 * cod_mg_l / 1e6 * 0.25 * mcf * 1.12

@@ -6,10 +6,13 @@ from cpa_types.engine.methodology import Excluded
 from cpa_types.engine.parameter import Choice, Cited, Number, Table
 from cpa_types.engine.primitives import where
 from cpa_types.engine.terms import Term
+from cpa_types.tools import composting
 
 _TOOL14 = "TOOL14 v01"
 METERED = chosen("electricity_method", "metered")
 MEASURES_DIGESTATE = chosen("digestate_storage", "liquid_measured")
+MEASURES_SOLIDS = chosen("solid_digestate", "measured")
+_SOLIDS_BY_DEFAULT = chosen("digestate_storage", "solid_default") | chosen("solid_digestate", "default")
 SHALLOW_EFFLUENT = chosen("effluent_depth_m", "under 1 m")
 EFFLUENT_DEPTH = Number(
     "effluent_depth_m",
@@ -55,6 +58,13 @@ PARAMETERS: tuple[Number | Choice, ...] = (
         ("none", "liquid_measured", "liquid_default", "solid_default"),
         Cited("none", _TOOL14),
     ),
+    Choice(
+        "solid_digestate",
+        "Solid digestate that goes to a disposal site, beside any liquid: by default factor, or measured as "
+        "disposed_t.digestate, with bmp_t_t.digestate and k.digestate",
+        ("none", "default", "measured"),
+        Cited("none", _TOOL14),
+    ),
     Number("digestate_mcf", "Methane conversion factor of stored liquid digestate", high=1),
     Number("f_ww", "Methane left in liquid digestate, over that made", "", _by_type(_F_WW), high=1),
     Number("f_sd", "Methane left in solid digestate, over that made", "", _by_type(_F_SD), high=1),
@@ -65,6 +75,16 @@ def excluded(digester: Condition) -> tuple[Excluded, ...]:
     return (
         Excluded(~digester & ~METERED, "electricity_method default needs a digester (TOOL14 v01)"),
         Excluded(~digester & ~chosen("digestate_storage", "none"), "digestate_storage needs a digester (TOOL14 v01)"),
+        Excluded(~digester & ~chosen("solid_digestate", "none"), "solid_digestate needs a digester (TOOL14 v01)"),
+        Excluded(
+            MEASURES_SOLIDS & chosen("digestate_storage", "solid_default"),
+            "solid digestate is measured or taken by default, not both: change digestate_storage (TOOL14 v01, step 1)",
+        ),
+        Excluded(
+            MEASURES_SOLIDS & ~given("bmp_t_t.digestate"),
+            "digestate is a residual waste, so solid_digestate measured needs bmp_t_t.digestate (TOOL04 v06.0.1, eq. "
+            "11)",
+        ),
         Excluded(
             ~METERED & chosen("digester_type", "two_stage") & ~given("f_ec_mwh_t"),
             "a two_stage digester has no default electricity use: electricity_method must be metered (TOOL14 v01)",
@@ -84,19 +104,27 @@ def digestate_mcf(effluent_depth_m: Term) -> Term:
     return where(effluent_depth_m < 1, 0, where(effluent_depth_m < 2, 0.2, 0.8))
 
 
-@equation(_TOOL14, "t CO2e", name="LE_storage", when=MEASURES_DIGESTATE)
+@equation(_TOOL14, "t CO2e", name="LE_liquid", when=MEASURES_DIGESTATE)
 def LE_liquid_measured(effluent_m3: Term, effluent_cod_mg_l: Term, digestate_mcf: Term, gwp_ch4: Term) -> Term:
     """Methane from stored liquid digestate, from its COD."""
     return effluent_m3 * effluent_cod_mg_l / 1e6 * 0.25 * digestate_mcf * gwp_ch4
 
 
-@equation(_TOOL14, "t CO2e", name="LE_storage", when=chosen("digestate_storage", "liquid_default") & ~SHALLOW_EFFLUENT)
+@equation(_TOOL14, "t CO2e", name="LE_liquid", when=chosen("digestate_storage", "liquid_default") & ~SHALLOW_EFFLUENT)
 def LE_liquid_default(CH4_produced: Term, f_ww: Term, gwp_ch4: Term) -> Term:
     """Methane from stored liquid digestate, by default factor."""
     return CH4_produced * f_ww * gwp_ch4
 
 
-@equation(_TOOL14, "t CO2e", name="LE_storage", when=chosen("digestate_storage", "solid_default"))
+@equation(_TOOL14, "t CO2e", name="LE_solid", when=_SOLIDS_BY_DEFAULT)
 def LE_solid_default(CH4_produced: Term, f_sd: Term, gwp_ch4: Term) -> Term:
     """Methane from stored solid digestate, by default factor."""
     return CH4_produced * f_sd * gwp_ch4
+
+
+@equation(f"TOOL14 v01; {composting.TOOL13}", "t CO2e")
+def LE_compost(
+    digestate_composted_t: Term, compost_ch4_t_t: Term, compost_n2o_t_t: Term, gwp_ch4: Term, gwp_n2o: Term
+) -> Term:
+    """Methane and nitrous oxide from composting digestate."""
+    return composting.emissions(digestate_composted_t, compost_ch4_t_t, compost_n2o_t_t, gwp_ch4, gwp_n2o)

@@ -12,6 +12,8 @@ from cpa_types.engine.primitives import between, maximum, ratio, saturation_pres
 from cpa_types.engine.terms import Term
 from cpa_types.tools import gas_readings as readings
 
+METHANE_GJ_T = 50.4
+"""Its net calorific value."""
 BY_TOOL14 = {"methane": "TOOL14 v01, step 1", "leaks": "TOOL14 v01"}
 _METHANE = "{methane}"
 _ACTUAL = ~chosen("gas_metering", "normalised")

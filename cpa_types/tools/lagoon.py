@@ -34,6 +34,15 @@ class Curve:
     t1_k: float
 
 
+def site_parameters(b0: Cited) -> tuple[Number, ...]:
+    return (
+        Number("depth_m", "Average depth of the baseline lagoon or pit", "m", high=100),
+        Number("cod_in_t", "COD sent to the baseline lagoon in the reference period", "t", positive=True),
+        Number("cod_out_t", "COD that left it in that period", "t"),
+        Number("b0", "Most methane that COD can yield", "t CH4/t COD", b0, high=0.25),
+    )
+
+
 def parameters(
     curve: str, constants: Curve, stock_factor: Cited, annual_restart: Cited, carry_over: Cited | None
 ) -> tuple[Number | Choice, ...]:

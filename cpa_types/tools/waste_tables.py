@@ -30,13 +30,13 @@ def baseline_mcf(values: dict[str, float], source: str) -> Number:
 
 
 TOOL04 = "TOOL04 v06.0.1"
-_SITE_MCF = {"managed": 1.0, "semi_aerobic": 0.5, "deep": 0.8, "shallow": 0.4}
+SITE_MCF = {"managed": 1.0, "semi_aerobic": 0.5, "deep": 0.8, "shallow": 0.4}
 DISPOSAL = (
-    Choice("disposal_site", "The kind of disposal site; deep is unmanaged and 5 m or more", tuple(_SITE_MCF)),
+    Choice("disposal_site", "The kind of disposal site; deep is unmanaged and 5 m or more", tuple(SITE_MCF)),
     Number(
         "disposal_mcf",
         "Methane correction factor of the disposal site",
-        default=Table(("disposal_site",), _SITE_MCF, TOOL04),
+        default=Table(("disposal_site",), SITE_MCF, TOOL04),
         high=1,
     ),
 )

@@ -99,6 +99,7 @@ class Timeline:
             "month_of_year": month_of_year,
             "vintage": (known // 12 * 1.0).take(offset),
             "year": _count_down(new_year),
+            "period": np.broadcast_to(of_span(opens.cumsum(axis=0, dtype=np.int32)) * 1.0, month.shape),
             "credited_days": days.astype(np.float64),
             "share": share,
             "span": (span + 1).astype(np.float64),

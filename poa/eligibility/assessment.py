@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from cpa_types.eligibility import common
+from cpa_types.eligibility.catalog import WARNING_CRITERIA
 from cpa_types.eligibility.criterion import Criterion, Verdict, shown
 from poa.eligibility.candidate import Candidate, Neighbour
 from poa.eligibility.criteria.checklist import items_of
@@ -14,10 +15,13 @@ from poa.eligibility.criteria.neighbours import judge_neighbours
 from poa.eligibility.criteria.programme_checks import ProgrammeChecks
 from poa.eligibility.estimates import Yearly, highest_years, is_designed
 from poa.eligibility.parameters.needs import Need, needs_of
+from poa.eligibility.standards import rules_of
 from poa.portfolio.specs import ProgrammeSpec
 
 ASSESSMENT = pl.Schema(dict.fromkeys(("cpa", "criterion", "layer", "status", "value", "reason", "source"), pl.String()))
 NEEDED_PARAMETERS = Criterion("needed_parameters", "The equations have every parameter that they need", "its equations")
+ONLY_WARNS = pl.col("criterion").is_in(WARNING_CRITERIA) & (pl.col("status") == "open")
+"""The rows that do not pass, and yet do not hold up an inclusion."""
 _LAYERS = pl.Enum(["methodology", "programme", "type"])
 
 
@@ -35,7 +39,8 @@ def assess(
     that has already begun leaves one criterion open.
     """
     yearly = highest_years(candidates)
-    judge, checks = Judge(today, included_on or today, yearly.highest_t), ProgrammeChecks(programme)
+    judge = Judge(today, included_on or today, yearly.highest_t, rules_of(programme).least_developed_countries)
+    checks = ProgrammeChecks(programme)
     among = judge_neighbours(programme.code, candidates, neighbours, yearly.highest_t)
     needs = needs_of(candidates)
     cells: list[str] = []  # row after row: a flat list is quicker to build and to hand over
@@ -50,6 +55,11 @@ def assess(
             cells += (code, item.criterion.id, item.layer, *verdict, item.criterion.source)
     table = pl.DataFrame([cells[at :: len(ASSESSMENT)] for at in range(len(ASSESSMENT))], ASSESSMENT, orient="col")
     return table.sort(pl.col("cpa").rle_id(), pl.col("layer").cast(_LAYERS), maintain_order=True)
+
+
+def as_checklist(rows: pl.DataFrame) -> pl.DataFrame:
+    """A CPA can be included when every row passes. So one that lacks only what warns is shown without those rows."""
+    return rows.filter(~ONLY_WARNS | ((pl.col("status") != "pass") & ~ONLY_WARNS).any().over("cpa"))
 
 
 def _lacks(needs: list[Need]) -> Verdict:

@@ -7,7 +7,7 @@ import polars as pl
 
 from cpa_types.eligibility.common import WELL_FORMED
 from poa.calculation.groups import parameter_faults
-from poa.eligibility.assessment import assess
+from poa.eligibility.assessment import as_checklist, assess
 from poa.eligibility.candidate import candidates_of
 from poa.errors import Problem
 from poa.portfolio.file import Portfolio
@@ -17,7 +17,7 @@ def check_portfolio(portfolio: Portfolio, today: date, included_on: date | None)
     """Rows of cpa, criterion, status and reason; and the faults, which lead those rows."""
     faults = portfolio.faults + parameter_faults(portfolio.sites)
     assessed = assess(portfolio.programme, candidates_of(portfolio), today=today, included_on=included_on)
-    rows = assessed.select("cpa", "criterion", "status", reason=pl.format("{} ({})", "reason", "source"))
+    rows = as_checklist(assessed).select("cpa", "criterion", "status", reason=pl.format("{} ({})", "reason", "source"))
     faulty = [(fault.cpa or "", WELL_FORMED.id, "fail", str(replace(fault, cpa=None))) for fault in faults]
     return pl.concat([pl.DataFrame(faulty, rows.schema, orient="row"), rows]), faults
 

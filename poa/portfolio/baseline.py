@@ -4,12 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from cpa_types.eligibility.catalog import scenario_letters
 from poa.portfolio.evidence import says_something
 from poa.portfolio.fields import Line, NoFlag, Reason, Spec
 
 Amount = Annotated[float, Field(ge=0, le=1e15), NoFlag]
 Title = Annotated[Line, Field(min_length=1)]
-Scenario = Annotated[str, Field(pattern=r"^(W|S|E|H|SM)[0-9]{1,2}$")]
+Scenario = Annotated[str, Field(pattern=f"^({'|'.join(scenario_letters())})[0-9]{{1,2}}$")]
 
 
 def _distinct(what: str, names: list[str]) -> None:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from poa.access.audit_trail import record_each
 from poa.access.policy import Caller, Right, find_cpa, find_programme
 from poa.calculation.groups import parameter_faults
-from poa.eligibility.assessment import NEEDED_PARAMETERS, assess
+from poa.eligibility.assessment import NEEDED_PARAMETERS, ONLY_WARNS, as_checklist, assess
 from poa.eligibility.candidate import Candidate, Neighbour
 from poa.eligibility.causes import Cause, causes_of
 from poa.eligibility.criteria.checklist import lapses_on
@@ -79,7 +79,9 @@ class InclusionOutcome(View):
     turned_away: list[TurnedAway] = Field(description=f"The first {MAX_LISTED}. The stored assessment has all.")
     turned_away_count: int
     causes: list[Cause] = Field(description="Why CPAs were turned away, the commonest first, each with its remedy.")
-    warnings: list[Problem] = Field(description=f"The first {MAX_LISTED} included CPAs that lack parameters.")
+    warnings: list[Problem] = Field(
+        description=f"The first {MAX_LISTED} parameters or statements that included CPAs lack."
+    )
 
 
 class InclusionView(View):
@@ -129,6 +131,7 @@ def eligibility(store: Store, who: Caller, programme_code: str, code: str, query
         on = query.included_on or cpa.included_on
         rows, candidates = _assess(session, who, Resolver(session, programme), [cpa], on)
         stored = session.scalar(select(Inclusion.assessment).filter_by(id=cpa.inclusion_id))
+    rows = as_checklist(rows)
     found = set(rows["status"])
     return Eligibility(
         cpa=cpa.code,
@@ -151,7 +154,9 @@ def include_cpas(store: Store, who: Caller, programme_code: str, request: Inclus
             raise Refused(Problem("must lie between the programme's start and today", field="included_on"))
         cpas, resolver = _proposed(session, programme, request.cpas), Resolver(session, programme)
         rows, candidates = _assess(session, who, resolver, cpas, on)
-        only_warns = pl.lit(not request.require_parameters) & (pl.col("criterion") == NEEDED_PARAMETERS.id)
+        only_warns = ONLY_WARNS | (
+            pl.lit(not request.require_parameters) & (pl.col("criterion") == NEEDED_PARAMETERS.id)
+        )
         obstacles = rows.filter(pl.col("status") != "pass", ~only_warns)
         turned_away = obstacles["cpa"].unique(maintain_order=True)
         barred = set(turned_away)
@@ -179,7 +184,8 @@ def include_cpas(store: Store, who: Caller, programme_code: str, request: Inclus
         turned_away_count=len(turned_away),
         causes=causes_of(obstacles, resolver.types.values()),
         warnings=[
-            Problem(why, cpa=cpa, field="parameters") for cpa, why in lacking.select("cpa", "reason").iter_rows()
+            Problem(why, cpa=cpa, field="parameters" if name == NEEDED_PARAMETERS.id else f"statements.{name}")
+            for cpa, name, why in lacking.select("cpa", "criterion", "reason").iter_rows()
         ],
     )
 

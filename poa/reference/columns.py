@@ -40,7 +40,11 @@ def _columns(of: Methodology, use: Use, features: Features) -> list[str]:
         return [use.reading.name] * (required or usual)
     factors = list(_factors(of, use))
     members = sorted({member for factor in factors for member in features.members(factor.key)})
-    if required and not use.one_for_each:
+    if use.members:
+        of_others = {m.name for other in of.readings if other is not use for m in other.members}
+        members = [name for name in members if name not in of_others]
+        members = [*(m.name for m in use.members if may_hold(m.required | m.usual, features)), *members]
+    elif required and not use.one_for_each:
         members = [*_with_defaults(factors, features), *members] or [_ANY_MEMBER]
     elif usual:
         members = members or _with_defaults(factors, features)[:1]

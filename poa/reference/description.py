@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from cpa_types.catalog import METHODOLOGIES
-from cpa_types.engine.conditions import NEVER
+from cpa_types.engine.conditions import NEVER, spell
 from cpa_types.engine.equation import Equation
 from cpa_types.engine.graph import result_names
 from cpa_types.engine.methodology import Methodology, Use
@@ -79,7 +79,10 @@ def _limit(high: float) -> float | None:
 
 
 def _default(default: Cited | Table | None) -> models.Default | None:
-    return models.Default(value=default.value, source=default.source) if isinstance(default, Cited) else None
+    if not isinstance(default, Cited):
+        return None
+    value = spell(default.value) if isinstance(default.value, tuple) else default.value
+    return models.Default(value=value, source=default.source)
 
 
 def _table(number: Number, table: Table) -> models.DefaultTable:
@@ -106,6 +109,8 @@ def describe_reading(use: Use) -> models.ReadingDescription:
         unit=reading.unit,
         required=use.required.text + for_each * (use.required is not NEVER),
         optional=use.optional.text,
+        required_members={reading.key + m.name: m.required.text for m in use.members if m.required is not NEVER},
+        stays_required=use.stays_required or reading.stays_required,
         rollup=reading.rollup,
         fills_silent_days=reading.metered,
         minimum=reading.low,

@@ -2,7 +2,7 @@
 
 from cpa_types.engine.equation import Equation
 from cpa_types.engine.methodology import Methodology
-from cpa_types.engine.primitives import PINS
+from cpa_types.engine.primitives import PINS, maximum
 from cpa_types.engine.terms import ADD, Call, Ref, Term, as_text
 
 _FIRST, _SECOND = ".<1>", ".<2>"
@@ -33,11 +33,16 @@ def _argument(of: Methodology, name: str, member: str) -> Term:
 
 
 def _with_sums(formula: Term) -> Term:
-    """The same term for the two stand-in members, added up, reads as one sum over all members."""
+    """The same term for the two stand-in members, added up, reads as one sum over all members; likewise the
+    highest of them."""
     if not isinstance(formula, Call):
         return formula
     if formula.primitive is ADD:
         first, second = map(as_text, formula.args)
         if _FIRST in first and first.replace(_FIRST, _SECOND) == second:
             return Ref(f"sum({first.replace(_FIRST, '.*')})")
+    if formula.primitive is maximum and isinstance(inner := formula.args[0], Call) and inner.primitive is maximum:
+        first, second = as_text(inner.args[1]), as_text(formula.args[1])
+        if _FIRST in first and first.replace(_FIRST, _SECOND) == second:
+            return maximum(_with_sums(inner.args[0]), Ref(f"any {first.replace(_FIRST, '.*')}"))
     return Call(formula.primitive, tuple(map(_with_sums, formula.args)))

@@ -48,6 +48,8 @@ class ReadingDescription(BaseModel):
     unit: str
     required: str = Field(description="`always`, `never`, or a condition. A month that lacks it is then a gap.")
     optional: str = Field(description="When it counts though not required.")
+    required_members: dict[str, str] = Field({}, description="Members of a family, each with when it is required.")
+    stays_required: bool = Field(False, description="It is required from the month in which it is first given.")
     rollup: Literal["sum", "mean", "any"] = Field(description="How daily or finer rows make a month.")
     fills_silent_days: bool
     minimum: float

@@ -11,6 +11,7 @@ _NOTATION = {
     "increase(x)": "a year-to-date value less that of the month before, in the same year y",
     "previous(x)": "x of the month before, and 0 in the first",
     "total_so_far(x)": "the total of x since crediting began",
+    "total_in_period(x)": "the total of x since this crediting period began",
     "highest_so_far(x)": "the highest x since crediting began, and at least 0",
     "ratio(a, b)": "a / b, and 0 where b is 0",
     "if(test, a, b)": "a where the test is not 0, else b; a comparison gives 1 or 0",
@@ -105,9 +106,11 @@ def _default(p: models.ParameterDescription) -> str:
 def when_needed(reading: models.ReadingDescription) -> str:
     required = "required" if reading.required == "always" else f"required if {reading.required}"
     optional = "optional" if reading.optional == "always" else f"optional if {reading.optional}"
+    when = f"{required}; else {optional}"
     if "never" in (reading.required, reading.optional):
-        return optional if reading.required == "never" else required
-    return f"{required}; else {optional}"
+        when = optional if reading.required == "never" else required
+    members = [f"{name} is required if {condition}" for name, condition in reading.required_members.items()]
+    return "; ".join([when, *members, *["once given, it is required"] * reading.stays_required])
 
 
 def _readings(of: models.MethodologyDescription) -> Iterator[str]:

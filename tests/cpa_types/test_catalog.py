@@ -10,12 +10,12 @@ ROOT = Path(__file__).parents[2]
 each_methodology = pytest.mark.parametrize("of", METHODOLOGIES.values(), ids=METHODOLOGIES)
 
 
-def test_the_four_versions_are_found():
-    assert set(METHODOLOGIES) >= {"acm0014-v02", "acm0014-v05", "ams-iii-f-v04", "ams-iii-y-v03"}
+def test_the_five_versions_are_found():
+    assert set(METHODOLOGIES) >= {"acm0014-v02", "acm0014-v05", "acm0022-v03", "ams-iii-f-v04", "ams-iii-y-v03"}
 
 
 def test_no_other_package_names_a_methodology():
-    named = re.compile(r"acm[\W_]?0014|ams[\W_]?iii", re.IGNORECASE)
+    named = re.compile(r"acm[\W_]?00(14|22)|ams[\W_]?iii", re.IGNORECASE)
     sources = [path for package in ("poa", "jobs", "api") for path in (ROOT / package).rglob("*.py")]
     code = [path for path in sources if not path.is_relative_to(ROOT / "poa" / "demo")]  # the demo is data
     assert code

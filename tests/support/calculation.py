@@ -200,4 +200,17 @@ COMPOSTER = Plant(
     {"climate": "tropical_wet", "disposal_site": "managed", "transport_km": 0, "compost_transport_km": 0},
     {"waste_t": 1000, "waste_pct.food": 50, "compost_t": 300, "electricity_used_mwh": 0},
 )
-PLANTS = (DIGESTER, DIGESTER_V02, MANURE, SEPARATOR, COMPOSTER)
+_WASTE_PLANT = Plant(
+    "acm0022-v03",
+    {"climate": "tropical_wet", "disposal_site": "managed", "grid_ef_t_mwh": 0.5},
+    {"waste_t": 1000, "waste_pct.food": 50, "electricity_used_mwh": 0},
+)
+WASTE_COMPOSTER = _WASTE_PLANT.set(processes=["composting"])
+WASTE_DIGESTER = _WASTE_PLANT.set(processes=["digestion"]).report(
+    biogas_m3=100_000, methane_pct=60, biogas_flared_m3=100_000
+)
+INCINERATOR = _WASTE_PLANT.set(
+    processes=["incineration"], energy_uses=["electricity"], electricity_baseline="E2", incinerator="continuous_stoker"
+).report(electricity_generated_mwh=300, **members("waste_pct", plastics=4, inert=46))
+RDF_PLANT = _WASTE_PLANT.set(processes=["rdf"]).report(rdf_made_t=400, rdf_burnt_t=0, rdf_sold_t=0, rdf_exempt_t=400)
+PLANTS = (DIGESTER, DIGESTER_V02, MANURE, SEPARATOR, COMPOSTER, WASTE_COMPOSTER, WASTE_DIGESTER, INCINERATOR, RDF_PLANT)

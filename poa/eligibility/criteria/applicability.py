@@ -6,6 +6,7 @@ from poa.eligibility.criteria.checklist import Item, items_of
 from poa.eligibility.criteria.judging import Judge
 from poa.eligibility.criteria.values import fails_field
 from poa.eligibility.estimates import yearly_estimates
+from poa.eligibility.standards import rules_of
 from poa.errors import Problem
 from poa.months import today
 from poa.portfolio.file import Portfolio
@@ -16,7 +17,7 @@ def failed_conditions(portfolio: Portfolio) -> list[Problem]:
     candidates = candidates_of(portfolio)
     # Only the small-scale limit tests the estimate, and a design takes a calculation.
     estimates = yearly_estimates([each for each in candidates if each.cpa_type.methodology.small_scale])
-    judge = Judge(today(), today(), estimates)
+    judge = Judge(today(), today(), estimates, rules_of(portfolio.programme).least_developed_countries)
     tests: dict[tuple[Item, ...], list[FieldTest]] = {}
     problems = []
     for candidate in candidates:

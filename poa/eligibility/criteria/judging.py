@@ -1,12 +1,13 @@
 """Judges a CPA by the items of its checklist."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from cpa_types.eligibility.catalog import rulebook
-from cpa_types.eligibility.criterion import Claim, FieldTest, Scrapping, Verdict
+from cpa_types.eligibility.criterion import Claim, FieldTest, LeastDeveloped, Scrapping, Verdict
 from cpa_types.investment.outcome import BaselineOutcome
+from poa.countries import country_key
 from poa.eligibility.baseline import analyse_baseline, is_settled, judge_outcome
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.criteria.checklist import REVIEW_YEARS, Item, checklist
@@ -23,11 +24,17 @@ class Judge:
     day: date
     """Of inclusion."""
     estimates: Mapping[str, float]
+    least_developed: Sequence[str] = ()
+    """The programme's list of such countries."""
 
     def verdicts(self, candidate: Candidate, items: Iterable[Item]) -> Iterator[tuple[Item, Verdict]]:
         outcome = analyse_baseline(candidate)
         for item in items:
             if verdict := self._verdict(item, candidate, outcome):
+                if item.criterion.only_warns and verdict.status == "open":
+                    verdict = verdict._replace(
+                        reason=f"{verdict.reason}. Without it the CPA is included, with a finding"
+                    )
                 yield item, self._reviewed(verdict, item.reviewed_on) if item.reviewed_on else verdict
 
     def _verdict(self, item: Item, candidate: Candidate, outcome: BaselineOutcome | None) -> Verdict | None:
@@ -44,7 +51,16 @@ class Judge:
             return judge_field(criterion, candidate, self.estimates)
         if isinstance(criterion, Scrapping):
             return judge_scrapping(criterion, candidate)
+        if isinstance(criterion, LeastDeveloped):
+            return self._least_developed(cpa.country)
         raise TypeError(f"criterion {criterion.id} is of no kind that can be judged")
+
+    def _least_developed(self, country: str | None) -> Verdict:
+        if not country:
+            return Verdict("open", "", "needs country, which must be a least developed one")
+        if country_key(country) in map(country_key, self.least_developed):
+            return Verdict("pass", country, f"{country} is a least developed country")
+        return Verdict("fail", country, f"{country} is not among the programme's rules.least_developed_countries")
 
     def _reviewed(self, verdict: Verdict, reviewed_on: date) -> Verdict:
         """A range that is out of date can neither pass nor fail anything."""

@@ -46,7 +46,7 @@ def calendar_columns(
             formulas = ["0"] + [f"IF([{FIRST_DAY}]=[{FIRST_DAY}|above],1,0)"] * (len(months) - 1)
         elif name == "month_part":
             formulas = ["[share]" if months.count(month) > 1 else "1" for month in months]
-        elif name in ("year", "span"):  # counts that fix which rows belong together
+        elif name in ("year", "period", "span"):  # counts that fix which rows belong together
             steps = (f"[{name}|above]" + f"+{step:g}" * bool(step) for step in np.diff(values))
             formulas = [f"{values[0]:g}", *steps]
         else:

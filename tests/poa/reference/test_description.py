@@ -49,7 +49,10 @@ def test_a_dated_default_lists_each_vintage():
 
 def test_a_reading_says_when_it_is_required():
     [heat] = named("acm0014-v05", "readings", "heat_generated_gj")
-    assert (heat.unit, heat.required) == ("GJ", "treatment is digester and biogas_uses includes heat")
+    assert (heat.unit, heat.required) == (
+        "GJ",
+        "treatment is digester and biogas_uses includes heat and heat_method is not calculated",
+    )
 
 
 @pytest.mark.parametrize(
