@@ -9,11 +9,13 @@ import polars as pl
 
 from cpa_types.plausibility import CROSS_CHECKS
 from poa.errors import MAX_LISTED, Problem
-from poa.readings.checks.consistency import differ, when
+from poa.readings.checks.consistency import at, differ, when
 from poa.readings.checks.cross_checks import CHECKED, breaches, by_month, first_breaches
 from poa.readings.checks.outliers import describe_outlier, outliers
+from poa.readings.checks.rising import MEND, ask_if_registers
 from poa.readings.current import current, is_on_one_grid, overlapped_by_later
 from poa.readings.differences import long_form
+from poa.readings.file_report import FileReport
 from poa.readings.frame import MONTH, combine, describe_step, end_of_row, reading_names, start_of
 from poa.readings.registers import COUNT, REGISTER
 from poa.readings.upload_warnings import WarningList
@@ -145,3 +147,22 @@ def warn_of_counts_as_amounts(
         return Problem(f"{cause}, which is this register's reading, and still counts; {mend}", cpa=row["cpa"])
 
     warnings.add_rows("cumulative", left.sort("cpa", "time", "reading"), describe)
+
+
+def warn_of_amounts_like_counts(
+    counts: pl.DataFrame, values: pl.DataFrame, files: Sequence[FileReport], warnings: WarningList
+) -> None:
+    """One row cannot show that it counts up, but the stored readings of its register can."""
+    if counts.is_empty():
+        return
+    last = counts.sort("time", "upload").group_by("cpa", reading=REGISTER).agg(pl.last(COUNT)).filter(pl.col(COUNT) > 0)
+    like = (
+        long_form(values).join(last, ["cpa", "reading"], maintain_order="left").filter(pl.col("value") >= pl.col(COUNT))
+    )
+    for row in like.unique(["cpa", "reading"], keep="first", maintain_order=True).iter_rows(named=True):
+        columns = files[row["file"]].columns_of(row["reading"])
+        if headers := [column.header for column in columns if column.cumulative is None and not column.rate]:
+            cause = f"was taken as an amount, but seems to continue the register that last read {row[COUNT]:.12g}"
+            problem = at(row, files, f"{cause}; {MEND}", row["reading"])
+            warnings.add("cumulative", problem, [row["reading"]], [f"{row['time']:%Y-%m}"])
+            ask_if_registers(files[row["file"]], headers)

@@ -19,8 +19,8 @@ from poa.files.large_upload_gate import taking_turns
 from poa.months import month_text, now, today
 from poa.programmes.programmes import keep_until
 from poa.readings import registers
-from poa.readings.changes import Changes, compare, warn_of_counts_as_amounts
-from poa.readings.file_report import suggested_map
+from poa.readings.changes import Changes, compare, warn_of_amounts_like_counts, warn_of_counts_as_amounts
+from poa.readings.file_report import FileReport, suggested_map
 from poa.readings.frame import combine, month_number, without_empty_columns
 from poa.readings.intake import Intake, SourceFile, read_upload
 from poa.readings.times.stamps import FIRST_YEAR
@@ -174,12 +174,11 @@ def _as_duplicate(earlier: Upload, if_new: Receipt | None, dry_run: bool) -> Upl
 
 def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
     intake, cpas = read.intake, read.cpas
-    names = [file.name for file in intake.files]
 
     def changes_in(shard: int) -> Changes:
         own = dict(cpas.filter(shard=shard).select("cpa_id", "cpa").iter_rows())
         stored = rows_as_stored(store, programme, shard, own, programme.sequence)
-        return _changes(stored, read.shards[shard], programme.sequence + 1, names)
+        return _changes(stored, read.shards[shard], programme.sequence + 1, intake.files)
 
     found = [changes_in(shard) for shard in read.shards]
     warnings = WarningList()
@@ -201,17 +200,19 @@ def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
     )
 
 
-def _changes(stored: pl.DataFrame, sent: pl.DataFrame, number: int, names: list[str]) -> Changes:
+def _changes(stored: pl.DataFrame, sent: pl.DataFrame, number: int, files: list[FileReport]) -> Changes:
     """A register continues from the readings that are stored, on either side of the upload's."""
-    values, counts = registers.split(sent)
+    names = [file.name for file in files]
+    (values, counts), (stored_values, stored_counts) = registers.split(sent), registers.split(stored)
     if counts.is_empty():
-        return compare(with_amounts(stored), values, names)
-    stored_values, stored_counts = registers.split(stored)
-    rises = registers.rises(pl.concat([stored_counts, counts.with_columns(upload=pl.lit(number, pl.UInt32))]))
-    amounts = registers.amounts(rises).filter(upload=number).with_columns(upload=pl.lit(0, pl.UInt32))
-    changes = compare(with_amounts(stored), combine([values, amounts]), names)
-    registers.warn_of_silence(rises, number, names, changes.warnings)
-    warn_of_counts_as_amounts(stored_values, amounts, counts, changes.warnings)
+        changes = compare(with_amounts(stored), values, names)
+    else:
+        rises = registers.rises(pl.concat([stored_counts, counts.with_columns(upload=pl.lit(number, pl.UInt32))]))
+        amounts = registers.amounts(rises).filter(upload=number).with_columns(upload=pl.lit(0, pl.UInt32))
+        changes = compare(with_amounts(stored), combine([values, amounts]), names)
+        registers.warn_of_silence(rises, number, names, changes.warnings)
+        warn_of_counts_as_amounts(stored_values, amounts, counts, changes.warnings)
+    warn_of_amounts_like_counts(stored_counts, values, files, changes.warnings)
     return changes
 
 

@@ -34,25 +34,25 @@ def refusal(read):
     return refusal
 
 
+def xlsx_of(**sheets):
+    """Makes XLSX bytes from rows by sheet name. A cell given as a pair is a value and its number format."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row, cells in enumerate(rows, 1):
+            for column, cell in enumerate(cells, 1):
+                value, style = cell if isinstance(cell, tuple) else (cell, None)
+                written = sheet.cell(row, column, value)
+                written.number_format = style or written.number_format
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
 @pytest.fixture
 def workbook():
-    """Makes XLSX bytes from rows by sheet name. A cell given as a pair is a value and its number format."""
-
-    def workbook(**sheets):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for name, rows in sheets.items():
-            sheet = book.create_sheet(name)
-            for row, cells in enumerate(rows, 1):
-                for column, cell in enumerate(cells, 1):
-                    value, style = cell if isinstance(cell, tuple) else (cell, None)
-                    written = sheet.cell(row, column, value)
-                    written.number_format = style or written.number_format
-        stream = io.BytesIO()
-        book.save(stream)
-        return stream.getvalue()
-
-    return workbook
+    return xlsx_of
 
 
 def values_of(intake, name):

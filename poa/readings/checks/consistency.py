@@ -188,7 +188,7 @@ def drop_repeated_registers(
         message = f"two different readings of one register at one time: {values}; give each its time of day"
         return at(row, files, f"{message}, or remove the wrong one", row[REGISTER])
 
-    problems.add_rows(rows.filter(differ(pl.col(COUNT), pl.col(f"{COUNT}_other"))), describe)
+    problems.add_rows(rows.filter(pl.col(COUNT).is_finite(), differ(pl.col(COUNT), pl.col(f"{COUNT}_other"))), describe)
     return registers.unique(moment, keep="first", maintain_order=True)
 
 

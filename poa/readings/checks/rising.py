@@ -14,6 +14,7 @@ from poa.readings.file_report import FileReport
 from poa.readings.frame import reading_names, runs_of
 from poa.readings.upload_warnings import WarningList, months_of
 
+MEND = "to use the differences, list the column under `cumulative` in a map, or else set `cumulative: []`"
 _GLANCES = 8
 FEWEST_RISES, SMALL_SHARE = 3, 0.1
 MANY_RISES = 12
@@ -51,12 +52,16 @@ def warn_of_registers(
                 column.header or str(column.position) for column in files[index].columns_of(name)
             )
     for index, names in headers.items():
-        files[index].ask(
-            "cumulative",
-            f"These look like meter readings that count up: {', '.join(map(quoted, names))}. Use the differences?",
-            ("Yes, use the differences", {"cumulative": names}),
-            ("No, each value is an amount", {"cumulative": []}),
-        )
+        ask_if_registers(files[index], names)
+
+
+def ask_if_registers(file: FileReport, headers: list[str]) -> None:
+    file.ask(
+        "cumulative",
+        f"These look like meter readings that count up: {', '.join(map(quoted, headers))}. Use the differences?",
+        ("Yes, use the differences", {"cumulative": headers}),
+        ("No, each value is an amount", {"cumulative": []}),
+    )
 
 
 def _may_rise(values: pl.Series, starts: NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -89,8 +94,6 @@ def _rising(cells: pl.DataFrame, in_order: bool) -> pl.DataFrame:
 
 
 def _warn(found: pl.DataFrame, name: str, files: Sequence[FileReport], warnings: WarningList) -> None:
-    message = (
-        "only ever rises, by a small share of itself, as a meter's register does, yet each value was taken as an "
-        "amount; to use the differences, list the column under `cumulative` in a map, or else set `cumulative: []`"
-    )
+    cause = "only ever rises, by a small share of itself, as a meter's register does"
+    message = f"{cause}, yet each value was taken as an amount; {MEND}"
     warnings.add_rows("cumulative", found.with_columns(reading=pl.lit(name)), lambda row: at(row, files, message, name))

@@ -71,11 +71,14 @@ def columns_of(
 
 def named_columns(names: Sequence[tuple[str, str]], first: int, file_map: FileMap) -> list[Column]:
     """For the names of a file with one value a row, each with its unit. Here a name may be all digits."""
-    entries = {header_key(key): target or "ignore" for key, target in file_map.columns.items()}
+    exact = {key.casefold(): target or "ignore" for key, target in file_map.columns.items()}
+    present = {name.casefold() for name, _ in names}
+    # E+ must not lend its meaning to E-.
+    loose = {header_key(key): target for key, target in exact.items() if key not in present}
     columns = []
     for position, (name, unit) in enumerate(names, first):
-        is_position = name.isdigit() and int(name[:9]) <= first
-        target = "" if is_position else file_map.columns.get(name) or entries.get(header_key(name), "")
+        is_position = name.isdecimal() and int(name[:9]) <= first
+        target = "" if is_position else exact.get(name.casefold()) or loose.get(header_key(name), "")
         meaning = _meaning(name, target, unit) if not (target and unit) else _in_row_unit(name, target, unit)
         reading = meaning if isinstance(meaning, Quantity) else None
         columns.append(Column(position, name or "(no name)", reading, target, unit, own_header=name))

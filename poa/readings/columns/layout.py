@@ -157,7 +157,7 @@ def _assign_quantities(layout: Layout, combines: bool) -> None:
         place = f'"{other.label}"' if is_name else f'column {other.position + 1}, "{other.label}"'
         if (quantity.unit.per is None) != (its.unit.per is None):
             layout.fault(f"of this and {place}, one gives {quantity.name} as a rate; use one kind of unit", column)
-        elif other is column or combines or (is_name and other.header == column.header):
+        elif other is column or combines or (is_name and other.header.casefold() == column.header.casefold()):
             layout.quantities.append((column, quantity))
         else:
             how = "add them up" if quantity.reading.rollup == "sum" else "average them"

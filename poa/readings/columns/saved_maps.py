@@ -36,6 +36,13 @@ def read_with_saved_map(source: SourceFile, saved: Mapping[str, FileMap], contex
     return outcome
 
 
+def _changes_figures(file_map: FileMap, layout: Layout) -> bool:
+    """Without the map, the file would still be read, but wrongly."""
+    keeps = any(column.is_named(header) for column in layout.columns for header in file_map.keep)
+    ends = file_map.stamps == "end" and layout.is_about("stamps", file_map)
+    return keeps or ends or any(layout.cumulative.values()) or bool(layout.plain.heading.long)
+
+
 @dataclass(frozen=True)
 class _Fit:
     owner: str
@@ -107,7 +114,8 @@ class _Chooser:
             is_whole = all(any(column.is_named(key) for column in layout.columns) for key in file_map.columns)
             return [_Fit(code, file_map.model_copy(update={"cpa": code}), is_whole) for code in candidates]
         named = self._named(layout)
-        if not named.intersection(owners) or not (renames or named.issubset(owners)):
+        is_needed = renames or _changes_figures(file_map, layout)
+        if not named.intersection(owners) or not (is_needed or named.issubset(owners)):
             return []
         owner = min(named.intersection(owners))
         return [_Fit(owner, file_map.model_copy(update={"cpa": None}), left_out=named.difference(owners))]

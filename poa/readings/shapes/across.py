@@ -13,16 +13,20 @@ from poa.readings.shapes.heading import NUMBER, Heading, LongColumns, unit_colum
 from poa.readings.shapes.reshaped import Reshaped
 from poa.readings.times.stamps import is_month_name, read_stamp
 
+_MOST_TITLE_LINES = 20
 _NOT_A_DATE = re.compile(r"(?i)(notes?|remarks?|comments?|units?|uom|ytd|annual|year)\b")
 
 
 def across_heading(table: Table, file_map: FileMap) -> Heading | None:
-    for at, row in enumerate(table.head):
-        below = table.head[at + 1 :]
+    """Under the row with most dates, as a title may hold one too."""
+    found = []
+    for at, row in enumerate(table.head[:_MOST_TITLE_LINES]):
         first = next((position for position, cell in enumerate(row.cells) if _is_date(cell, file_map)), None)
-        if first is not None:
-            return _heading(table, row, below, first, file_map) if first and below else None
-    return None
+        if first == 0 and any(NUMBER.fullmatch(cell[:40]) for cell in row.cells[1:]):
+            break  # the dates run down
+        if first and (heading := _heading(table, row, table.head[at + 1 :], first, file_map)):
+            found.append(heading)
+    return max(found, key=lambda heading: len(heading.across), default=None)
 
 
 def _is_date(cell: str, file_map: FileMap) -> bool:
@@ -46,9 +50,10 @@ def _heading(table: Table, row: Row, below: list[Row], first: int, file_map: Fil
         for position, cell in enumerate(row.cells[first:], first)
         if cell and not re.search(TOTAL, cell) and not _NOT_A_DATE.match(cell)
     }
-    if name is None or not dates or not (known_names(name) or len(dates) > 2):
+    if name is None or not dates or not below or not (known_names(name) or len(dates) > 2):
         return None
-    if any(_is_date(each.cell(first), file_map) for each in below):
+    figures = [cell for cell in dates.values() if NUMBER.fullmatch(cell[:40]) and not _is_date(cell, file_map)]
+    if figures or any(_is_date(each.cell(first), file_map) for each in below):
         return None
     keys = [each if each.meaning in ("cpa", "site", "year") else replace(each, meaning=None) for each in left]
     role = "month" if any(each.meaning == "year" for each in keys) else "date"

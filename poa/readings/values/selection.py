@@ -33,7 +33,7 @@ def select_rows(body: pl.DataFrame, job: FileJob) -> pl.DataFrame:
         if len(left_out) == body.height:
             raise Refused(layout.problem(f"no row has a value of {by} that the map's `keep` lists"))
         if len(left_out):
-            message = f"{len(left_out):,} rows, from this one on, have another {by} than `keep` lists, and are missing"
+            message = f"is left out for its {by}, and counts as missing (rows left out in all: {len(left_out):,})"
             job.warnings.add("not_kept", layout.problem(message, left_out[0]))
         body = body.with_columns(pl.when(KEPT).then(key).alias(key) for key in keys)
     if codes := job.map.missing:
@@ -46,13 +46,17 @@ def select_rows(body: pl.DataFrame, job: FileJob) -> pl.DataFrame:
 
 def _is_among(body: pl.DataFrame, key: str, values: list[str]) -> pl.Expr:
     """-999 and -999.00 are one code, and so are Good and GOOD."""
-    texts = pl.Series([value.strip().lower() for value in values], dtype=pl.String)
+    texts = pl.Series(values, dtype=pl.String).to_frame().select(_folded(pl.first())).to_series()
     numbers = texts.str.replace(",", ".").cast(pl.Float64, strict=False).drop_nulls().implode()
     if body[key].dtype == pl.Float64:
         return pl.col(key).is_in(numbers).fill_null(False)
-    text = trimmed(pl.col(key)).str.strip_prefix(EXACT).str.to_lowercase().fill_null("")
+    text = _folded(pl.col(key).str.strip_prefix(EXACT)).fill_null("")
     number = text.str.replace(r",(\d{1,2}|\d{4,})$", ".$1").str.replace("−", "-").cast(pl.Float64, strict=False)
     return text.is_in(texts.implode()) | number.is_in(numbers).fill_null(False)
+
+
+def _folded(text: pl.Expr) -> pl.Expr:
+    return trimmed(text).str.normalize("NFKC").str.to_lowercase().str.strip_suffix(".")
 
 
 def ask_about_codes(body: pl.DataFrame, job: FileJob) -> None:

@@ -121,7 +121,7 @@ class Series:
             return
         by_name: defaultdict[str, Held] = defaultdict(list)
         for each in self.direct:
-            by_name[each[0].header].append(each)
+            by_name[_meter_of(each[0], self.job)].append(each)
         shared: list[Step] = []
         for held in by_name.values():
             if (rows := self._having(held)).is_empty():
@@ -179,7 +179,7 @@ class Series:
 
 def _meter_of(column: Column, job: FileJob) -> str:
     """One name in two units is one meter."""
-    return column.header if column.position >= job.layout.plain.width else column.key
+    return column.header.casefold() if column.position >= job.layout.plain.width else column.key
 
 
 def _meters(held: Held, job: FileJob) -> dict[str, list[str]]:

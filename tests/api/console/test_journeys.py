@@ -84,6 +84,48 @@ def test_an_operator_on_a_phone_uploads_the_sites_own_file(service, browser):
     assert service.manager.get("/programmes/p/cpas/a/map")["columns"] == {"Zulauf": "flow (m3)"}
 
 
+def test_an_operator_takes_a_register_file_and_a_historian_s_export_from_drop_to_stored(service, browser):
+    service.set_up("a")
+    token = service.client("operator", programmes=["p"], cpas=["a"]).token
+    register = "Month,Electricity used (MWh)\n2014-12,5000\n2015-01,5028\n2015-02,5053\n2015-03,5081\n"
+    rows = [
+        f"FT-101,2015-01-0{day},{flow}\nPH-1,2015-01-0{day},7,Good"
+        for day, flow in enumerate(["20,Good", "0,Bad", "22,Good"], 2)
+    ]
+    with served(service) as origin, signed_in(browser, origin, token, refusals=2) as page:
+
+        def drop(name, text):
+            page.goto("/programmes/p/uploads")
+            page.evaluate(DROP, [name, text])
+            click(page, "Check the file", "button")
+
+        def answer(question, option):
+            page.get_by_label(question).select_option(label=option)
+            click(page, "Use my answers", "button")
+
+        def store(summary):
+            see(page, summary)
+            click(page, "Confirm and store", "button")
+            see(page, "The readings are stored")
+
+        drop("meter.csv", register)
+        answer("These look like meter readings that count up", "Yes, use the differences")
+        store("3 new values and 0 changes")
+        drop("historian.csv", "\n".join(["Tag,Timestamp,Value,Quality", *rows]))
+        answer("Does each row hold one value", "Yes, list the names")
+        page.get_by_label("Meaning of FT-101").select_option("flow")
+        page.get_by_label("Unit of FT-101").fill("m3")
+        click(page, "Check again", "button")
+        answer("looks like a quality flag", "Yes, the other rows are missing")
+        store("2 new values and 0 changes")
+    stored = {
+        (each["reading"], each["time"][:10]): each["value"]
+        for each in service.manager.items("/programmes/p/cpas/a/readings")
+    }
+    used = {("electricity_used_mwh", f"2015-0{month}-01"): mwh for month, mwh in enumerate([28, 25, 28], 1)}
+    assert stored == used | {("flow_m3", "2015-01-02"): 20, ("flow_m3", "2015-01-04"): 22}
+
+
 def test_a_manager_goes_from_a_list_of_cpas_to_the_ledger(service, browser, tmp_path):
     service.set_up("a")
     statements = [f"statements.{name}" for name in eligible_cpa("x", 0)["statements"]]

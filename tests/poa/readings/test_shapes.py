@@ -40,6 +40,7 @@ def test_sheets_with_different_units_are_not_read_together(refusal, workbook):
         "Parameter,Jan-24,Feb-24\nFlow (m3),5,6\npH,7,7\n",
         "Plant log\n\nMonth;2024-01;2024-02;Total\nFlow (L);5000;6000;11000\n",
         "No,Item,Unit,Januari 2024,Februari 2024,Remarks\n1,Flow,m3,5,6,ok\n2,COD,mg/L,9,,\n",
+        "Printed,2024-05-02\nItem,2024-01,2024-02\nflow_m3,5,6\n",
         "cpa,year,reading,Jan,Feb\nA,2024,flow_m3,5,6\n",
     ],
 )
@@ -134,6 +135,12 @@ def test_rows_that_are_not_kept_may_hold_anything_and_still_show_the_step(read):
         "\n".join(["Tag,Time,Value,Quality", *rows]), long=LONG, keep={"Quality": "Good"}, columns={"Q": "flow (m3/h)"}
     )
     assert [row[1:] for row in values_of(intake, "flow_m3")] == [(3600, 6)] * 10
+
+
+def test_names_and_flags_match_in_any_case_but_not_with_another_sign(read):
+    text = "Tag,Month,Value,Q\nE+,2024-01,1,Good.\ne+,2024-02,2,ＧＯＯＤ\nE-,2024-03,3,Good\n"
+    intake = read(text, long=LONG, keep={"Q": ["Good"]}, columns={"E+": "flow_m3"})
+    assert monthly(intake, "flow_m3") == {"2024-01": 1, "2024-02": 2}
 
 
 def test_a_keep_that_leaves_nothing_is_refused(refusal):

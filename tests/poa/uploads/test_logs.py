@@ -135,3 +135,16 @@ def test_the_gas_of_a_stored_cpa_is_converted_by_its_own_density(service):
     manager = service.set_up("a", include=False, parameters={"methane_density_kg_m3": 0.716}).manager
     manager.upload("cpa,month,biogas (Sm3)\na,2015-01,288.15\n")
     assert manager.items(READINGS)[0]["value"] == pytest.approx(273.15)
+
+
+def test_a_lone_amount_that_continues_a_stored_register_is_warned_of(send):
+    send("2014-12,1000")
+    sent = send("2015-01,1100", map="decimal: '.'", query="&dry_run=true")
+    assert (kinds(sent), sent["suggested_map"]["cumulative"]) == (["cumulative"], ["Flow (m3)"])
+    assert kinds(send("2015-01,100", map="decimal: '.'")) == []
+
+
+def test_one_cpa_s_register_is_not_read_as_amounts_beside_another_cpa(manager, send):
+    send("2014-12,1000")
+    refused = manager.upload("cpa,Month,Flow (m3)\na,2015-01,1100\nb,2015-01,90\n", expect=422)
+    assert "needs the saved map of a" in refused["detail"]
