@@ -34,15 +34,23 @@ def split(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 def rises(registers: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     """Each reading that stands, with its `rise` `since` the one before, and whether that is `sound`."""
-    meter = ["cpa", REGISTER, *by]
-    ordered = registers.sort(*meter, "time", "upload").unique([*meter, "time"], keep="last", maintain_order=True)
-    rows = ordered.with_columns(
-        *(pl.col(name).shift().over(meter).alias(before) for name, before in zip(SOURCE, _BEFORE, strict=True)),
-        since=_TIME.shift().over(meter),
-        before=_COUNT.shift().over(meter),
+    ordered = registers.sort("cpa", REGISTER, *by, "time", "upload")
+    ordered = ordered.with_columns(meter=pl.struct("cpa", REGISTER, *by).rle_id())
+    meter = pl.col("meter")
+
+    def neighbour(value: pl.Expr, back: int = 1) -> pl.Expr:
+        return pl.when(meter == meter.shift(back)).then(value.shift(back))
+
+    rows = ordered.filter(_TIME.ne_missing(neighbour(_TIME, -1))).with_columns(
+        *(neighbour(pl.col(name)).alias(before) for name, before in zip(SOURCE, _BEFORE, strict=True)),
+        since=neighbour(_TIME),
+        before=neighbour(_COUNT),
         monthly=(pl.col("step") == MONTH) & (pl.col("step").shift() == MONTH),
-    ).with_columns(rise=(_COUNT - pl.col("before")).round(9))
+    )
+    rows = rows.with_columns(rise=(_COUNT - pl.col("before")).round(9))
     rows = rows.with_columns(rate=_RISE / (_TIME - _SINCE).dt.total_seconds())
+    if not (rows["rise"] < 0).any():
+        return rows.with_columns(sound=_RISE.is_not_null() & ~pl.col(FELL).fill_null(False))
 
     def at_last_fall(value: pl.Expr) -> pl.Expr:
         return pl.when(_RISE < 0).then(value).forward_fill().over(meter)
@@ -51,7 +59,7 @@ def rises(registers: pl.DataFrame, by: Sequence[str] = ()) -> pl.DataFrame:
     level, usual = at_last_fall(pl.col("before")), at_last_fall(pl.col("rate").shift().abs().fill_null(0))
     regains = (pl.col("before") < level) & (level <= _COUNT)
     leaps_back = regains & (at_last_fall(-_RISE) < 2 * _RISE) & (pl.col("rate") > 1.5 * usual)
-    net = _COUNT.shift(-1).over(meter) - pl.col("before")
+    net = neighbour(_COUNT, -1) - pl.col("before")
     is_spike = (net >= 0) & (5 * net < _RISE)
     return rows.with_columns(sound=(_RISE >= 0) & ~(pl.col(FELL) | leaps_back | is_spike).fill_null(False))
 
@@ -114,4 +122,4 @@ def warn_of_silence(found: pl.DataFrame, upload: int, names: Sequence[str], warn
 
     falls = found.filter(is_own | follows_own, _SINCE.is_not_null(), ~pl.col("sound"))
     warnings.add_rows("register_fall", falls.with_columns(months=months) if falls.height else falls, of_fall)
-    warnings.add_rows("register_start", found.filter(is_own, pl.len().over("cpa", REGISTER) == 1).drop("time"), of_lone)
+    warnings.add_rows("register_start", found.filter(is_own, pl.len().over("meter") == 1).drop("time"), of_lone)
