@@ -104,7 +104,7 @@ def compute_shard(store: Store, task: Task) -> Json:
         return put(f"{name}.parquet", parquet_bytes(tables[name]), tables[name].height)
 
     # Much of a write is waiting, for the disk or for S3.
-    with ThreadPoolExecutor(_WRITERS if store.settings.threads > 1 else 1) as pool:
+    with ThreadPoolExecutor(_WRITERS) as pool:
         written = {name: pool.submit(put_table, name) for name in tables}
         written |= {name: pool.submit(put, f"{name}.json", to_json(each)) for name, each in documents.items()}
     files = {name: each.result() for name, each in written.items()}
@@ -120,8 +120,8 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
     priors, rules = prior_issuances(session, settled), older_rules(session, run.programme_id, settled)
     asked_of = months_through(session, run, request, cpa_ids)
     accounts, candidates = [], {}
-    cpas: Any = session.execute(select(*_CPA_COLUMNS).where(among(Cpa.id, cpa_ids)).order_by(Cpa.id))
-    for cpa in cpas:
+    cpas: Any = session.execute(select(*_CPA_COLUMNS).where(among(Cpa.id, cpa_ids)).order_by(Cpa.id)).all()
+    for cpa, found in zip(cpas, resolver.of_all(cpas), strict=True):
         position, issued_through = settled.get(cpa.id, (0, None))
         through = asked = asked_of[cpa.id]
         if issuing and cpa.state == "excluded":  # corrections only
@@ -132,7 +132,9 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
             through = max(asked, issued_through)
         site, faults = None, []
         try:
-            candidate = candidates[cpa.code] = resolver.of(cpa)
+            if isinstance(found, Refused):
+                raise found
+            candidate = candidates[cpa.code] = found
             site = with_parameters(candidate.site, request.parameters)
         except Refused as refused:
             faults = [str(replace(problem, cpa=None)) for problem in refused.problems]
