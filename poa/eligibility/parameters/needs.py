@@ -17,7 +17,14 @@ from cpa_types.engine.primitives import WHERE, either, present
 from cpa_types.engine.reading import family_of
 from cpa_types.engine.terms import Call, Grid, Ref, Term, references
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.parameters.probing import ANY_MEMBER, Values, alternatives, graph_with, required_readings
+from poa.eligibility.parameters.probing import (
+    ANY_MEMBER,
+    Values,
+    alternatives,
+    graph_with,
+    required_by_name,
+    required_readings,
+)
 from poa.portfolio.labels import label
 from poa.portfolio.resolving import CpaType
 
@@ -116,7 +123,8 @@ def _unset(of: Methodology, sets: Sequence[Values], by_type: tuple[str, ...]) ->
     walk = _Walk(graph, leads, sets, readings)
     for result in graph.results.values():
         walk.follow(result, every)
-    return found | {name: which for name, which in walk.unset.items() if _is_named(name, {*features.given, *by_type})}
+    named = features.given | required_by_name(of, features, by_type)
+    return found | {name: which for name, which in walk.unset.items() if _is_named(name, named)}
 
 
 @lru_cache(maxsize=1024)
@@ -130,7 +138,7 @@ def _graph(of: Methodology, features: Features, readings: frozenset[str]) -> tup
     return graph, leads
 
 
-def _is_named(name: str, named: set[str]) -> bool:
+def _is_named(name: str, named: frozenset[str]) -> bool:
     """A member that only stands in for its family, such as a kind of animal, may never be reported."""
     member = name.partition(".")[2]
     return not member or member.startswith("<") or any(given.endswith(f".{member}") for given in named)

@@ -1,8 +1,9 @@
 """The graph of a CPA that has no readings yet, built as if it had sent them."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
+from contextlib import suppress
 
-from cpa_types.engine.conditions import Features
+from cpa_types.engine.conditions import Features, Unset
 from cpa_types.engine.graph import Graph, build_graph
 from cpa_types.engine.methodology import Methodology, Use, surely
 from cpa_types.engine.parameter import Choice, Number, Table
@@ -17,17 +18,29 @@ def graph_with(of: Methodology, features: Features, readings: frozenset[str]) ->
     return build_graph([Scope(of, features, readings, frozenset())])
 
 
-def required_readings(of: Methodology, features: Features, by_type: Collection[str] = ()) -> frozenset[str]:
-    """`by_type` are those that the CPA type requires, where a family's key stands for any member."""
-    uses = [use for use in of.readings if surely(use.required, features) or use.reading.key in by_type]
+def required_by_name(of: Methodology, features: Features, by_type: Collection[str] = ()) -> set[str]:
+    """`by_type` are the readings that the CPA type requires, where a family's key stands for any member."""
     named = {name for name in by_type if not name.endswith(".")}
-    return frozenset(name for use in uses for name in _names(of, use, features)) | named
+    with suppress(Unset):
+        named.update(name for _, names in Scope(of, features, frozenset(), frozenset()).required() for name in names)
+    return named
+
+
+def required_readings(of: Methodology, features: Features, by_type: Collection[str] = ()) -> frozenset[str]:
+    """Those, and stand-ins for the families of which any member will do."""
+    named = required_by_name(of, features, by_type)
+    # A parameter for a member that another family requires says nothing of what this one will hold.
+    taken = {name.partition(".")[2] for name in named} - {""}
+    rest = Features(features.choices, frozenset(n for n in features.given if n.partition(".")[2] not in taken))
+    uses = [use for use in of.readings if surely(use.required, features) or use.reading.key in by_type]
+    return frozenset(name for use in uses for name in _names(of, use, rest)) | named
 
 
 def possible_readings(of: Methodology, features: Features) -> frozenset[str]:
     uses = [use for use in of.readings if surely(use.required, features) or surely(use.optional, features)]
     unnamed = Features(features.choices, frozenset())
-    return frozenset(name for use in uses for each in (features, unnamed) for name in _names(of, use, each))
+    names = (name for use in uses for each in (features, unnamed) for name in _names(of, use, each))
+    return required_readings(of, features).union(names)
 
 
 def _names(of: Methodology, use: Use, features: Features) -> Iterator[str]:

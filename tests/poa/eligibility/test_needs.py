@@ -70,12 +70,18 @@ def without(candidate, name):
     return replace(candidate, cpa=candidate.cpa.model_copy(update={"code": code}), site=site)
 
 
+def errors(candidates, rows):
+    everyone = pl.concat(rows.with_columns(cpa=pl.lit(each.cpa.code)) for each in candidates)
+    notes = calculate([each.site for each in candidates], everyone, by=["year"], threads=1).notes
+    return notes.filter(kind="error").select("cpa", "message").rows()
+
+
 @pytest.mark.parametrize("case", sorted(path.parent.name for path in CASES.glob("a*/readings.csv")))
 def test_a_parameter_is_named_just_if_the_calculation_cannot_do_without_it(case):
     inputs = load_inputs(CASES / case / "portfolio.yaml", [CASES / case / "readings.csv"])
     candidates = candidates_of(inputs.portfolio)
     assert needs_of(candidates) == {}
-    for candidate in candidates[::4]:
+    for candidate in candidates[::3]:
         own = candidate.site.spans[0].parameters.keys() - {"standard", *candidate.cpa_type.features}
         lacking = [without(candidate, name) for name in sorted(own)]
         foreseen = needs_of(lacking)
@@ -83,13 +89,15 @@ def test_a_parameter_is_named_just_if_the_calculation_cannot_do_without_it(case)
         of, site = candidate.cpa_type.methodology, candidate.site
         required = required_readings(of, of.features(site.spans[0].parameters), site.plan.required_readings)
         kept = {family_of(name) for name in required}
-        rows = rows.drop(name for name in reading_names(rows) if family_of(name) not in kept)
-        everyone = pl.concat(rows.with_columns(cpa=pl.lit(each.cpa.code)) for each in lacking)
-        notes = calculate([each.site for each in lacking], everyone, by=["year"], threads=1).notes
-        asked = notes.filter(pl.col("message").str.starts_with("needs the parameter"))
-        assert set(asked["cpa"]) == foreseen.keys() != set()
-        for code, message in asked.select("cpa", "message").iter_rows():
-            assert family_of(message.split()[3].rstrip(",")) in {family_of(need.name) for need in foreseen[code]}
+        least = rows.drop(name for name in reading_names(rows) if family_of(name) not in kept)
+        named_here = {(code, family_of(need.name)) for code, needs in foreseen.items() for need in needs}
+        for code, message in errors(lacking, least):
+            asked = family_of(message.removeprefix("needs the parameter ").partition(",")[0])
+            # Such a family's parameter is what makes its reading required.
+            if message.startswith("needs the") and asked not in {use.one_for_each for use in of.readings}:
+                assert (code, asked) in named_here
+        needless = foreseen.keys() - {code for code, _ in errors(lacking, rows)}
+        assert foreseen and all(code.partition("/")[2] in reading_names(rows) for code in needless)
 
 
 def test_a_check_of_a_portfolio_names_them_all_in_one_row(tmp_path):
