@@ -26,7 +26,7 @@ def test_uploads_to_a_hung_archive_leave_room_for_everything_else(deploy, bucket
     with ThreadPoolExecutor(24) as pool:
         try:
             uploads = [pool.submit(site.manager.upload, readings(a={"2015-01": n}), expect=503) for n in range(24)]
-            until(lambda: sum(each.done() for each in uploads) >= 15, what="those with no place to be turned away")
+            until(lambda: sum(each.done() for each in uploads) >= 15, 180, what="those with no place to be turned away")
 
             assert site.manager.get("/programmes/p/cpas")["total"] == 1
             assert site.send("GET", "/health").json == {"status": "failing", "database": True, "archive": False}

@@ -148,6 +148,17 @@ def test_a_late_site_is_told_once_for_each_silence(site, hook):
     assert on(5, 21)[1:] == ["a: no readings from 2015-04 on"]
 
 
+def test_a_blocked_cpa_is_told_once(site, hook):
+    after_a_restart(site)
+    assert hook.about("blocks") == []
+    site.verifier.post(f"{P}/cpas/a/findings", {"message": "The meter was bypassed"})
+
+    for _ in range(2):
+        after_a_restart(site)
+
+    assert [told.partition(":")[0] for told in hook.about("p: CPAs that a finding blocks from issuance (1)")] == ["a"]
+
+
 def test_a_calibration_is_told_ahead_and_when_it_is_overdue(service, hook):
     meter = {"readings": ["flow_m3"], "max_error_pct": 2, "calibration_months": 12}
     meters = [

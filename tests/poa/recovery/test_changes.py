@@ -93,6 +93,24 @@ def test_recovery_gives_back_every_kind_of_change_as_it_was(site, back_up, poa, 
     assert correct(site, 7)
 
 
+def test_findings_meters_and_a_discarded_run_come_back(site, back_up, poa, database_url):
+    discarded, restore = site.verified("2015-01"), back_up()
+    site.manager.post(f"/runs/{discarded}/discard", {"reason": "Wrong month"})
+    site.verifier.post(f"{P}/cpas/a/findings", {"message": "The meter was bypassed"})
+    meter = {"code": "FT-1", "readings": ["flow_m3"], "max_error_pct": 2, "calibration_months": 12}
+    site.manager.post(f"{P}/cpas/b/meters", meter)
+    site.manager.post(f"{P}/cpas/b/meters/FT-1/calibrations", {"date": "2014-12-01"})
+    paths = (f"/runs/{discarded}", f"{P}/cpas/b/meters", f"{P}/findings?cpa=a")
+    original = [site.admin.get(path) for path in paths]
+    restore()
+
+    assert poa("recover-ledger", "p").stdout.count("Entered the change") == 4
+
+    assert [site.admin.get(path) for path in paths] == original
+    site.manager.post(f"/runs/{discarded}/issuance", expect=409)
+    assert credits_issued(site) == {"b": 20}
+
+
 def test_a_kind_of_change_that_recovery_has_never_heard_of_is_covered(site, back_up, poa):
     run_id, restore = site.verified("2015-01"), back_up()
     with site.store.database.write() as session:
