@@ -18,7 +18,12 @@ _WORKBOOKS = 100
 
 def _results(load: Load) -> pl.DataFrame:
     inputs = load_inputs(load.portfolio, [load.readings])
-    return calculate(inputs.portfolio.sites, inputs.intake.readings, by=["vintage"]).tables["vintage"]
+    return inputs.checked(None, ["vintage"], only_blocking=True)[0].tables["vintage"]
+
+
+def _without_findings(load: Load) -> None:
+    inputs = load_inputs(load.portfolio, [load.readings])
+    calculate(inputs.portfolio.sites, inputs.intake.readings, by=["vintage"])
 
 
 def measure_pandas(load: Load) -> Iterator[Figure]:
@@ -26,8 +31,9 @@ def measure_pandas(load: Load) -> Iterator[Figure]:
         return credits_by_vintage(load.folder / "cpas.csv", load.readings)["ER"].to_numpy()
 
     np.testing.assert_allclose(_results(load)["ER"], in_pandas(), rtol=1e-9, atol=1e-6)
-    our_time, pandas_time = best(lambda: _results(load), in_pandas, rounds=7)
-    yield faster("file to results", our_time, "pandas", pandas_time, 1.5)
+    bare, checked, pandas_time = best(lambda: _without_findings(load), lambda: _results(load), in_pandas, rounds=7)
+    yield faster("file to results", bare, "pandas", pandas_time, 1.5)
+    yield faster("the same, with the findings that block", checked, "pandas", pandas_time, 1.5)
 
 
 def measure_spreadsheet(load: Load) -> Iterator[Figure]:
