@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 
 from poa.errors import Refused
 
@@ -21,6 +22,7 @@ def month_text(month: int) -> str:
     return f"{month // 12}-{month % 12 + 1:02}"
 
 
+@lru_cache(maxsize=4096)
 def parse_month(text: str) -> int:
     if not re.fullmatch(PATTERN, text):
         raise Refused(f"{text!r} is not a month; write it as YYYY-MM")
@@ -43,6 +45,8 @@ def months_after(day: date, months: int) -> date:
 
 def consecutive(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each unbroken run, in ascending order."""
+    if isinstance(numbers, range) and numbers.step == 1 and numbers:
+        return [(numbers[0], numbers[-1])]
     runs: list[tuple[int, int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][1] == number - 1:
@@ -52,7 +56,7 @@ def consecutive(numbers: Iterable[int]) -> list[tuple[int, int]]:
     return runs
 
 
-def month_ranges(months: list[int]) -> str:
+def month_ranges(months: Iterable[int]) -> str:
     """`2015-03 to 2015-05, 2016-01`"""
     runs = consecutive(months)
     return ", ".join(month_text(a) if a == b else f"{month_text(a)} to {month_text(b)}" for a, b in runs)

@@ -55,10 +55,15 @@ class Inputs:
 
 def load_inputs(portfolio_file: Path, readings_files: Sequence[Path], map_file: Path | None = None) -> Inputs:
     """The readings files are one upload. They may hold future months, for a forecast."""
-    portfolio = read_portfolio(portfolio_file)
-    file_map = parse_map(read_bytes(map_file), map_file.name) if map_file else None
     names = [path.name for path in readings_files]
 
+    def fetch() -> list[SourceFile]:
+        return [SourceFile(p.name if names.count(p.name) == 1 else str(p), read_bytes(p)) for p in readings_files]
+
+    with ThreadPoolExecutor(1) as pool:
+        files = pool.submit(fetch)
+        portfolio = read_portfolio(portfolio_file)
+    file_map = parse_map(read_bytes(map_file), map_file.name) if map_file else None
     resolved = Event()
 
     def bases(_: Collection[str]) -> pl.DataFrame:
@@ -68,8 +73,7 @@ def load_inputs(portfolio_file: Path, readings_files: Sequence[Path], map_file: 
         )
 
     def read() -> Intake:
-        files = [SourceFile(p.name if names.count(p.name) == 1 else str(p), read_bytes(p)) for p in readings_files]
-        return read_upload(files, portfolio.codes, file_map, today=today(), forecast=True, gas_bases=bases)
+        return read_upload(files.result(), portfolio.codes, file_map, today=today(), forecast=True, gas_bases=bases)
 
     with ThreadPoolExecutor(1) as pool:  # polars reads while Python checks the CPAs
         intake = pool.submit(read)

@@ -10,7 +10,7 @@ from cpa_types.engine.graph import Graph
 from cpa_types.engine.nodes import Derived, Detail, Missing, Node, Reported, Setting, split_view
 from cpa_types.engine.parameter import Cited
 from cpa_types.engine.primitives import WHERE
-from cpa_types.engine.terms import Call, Grid, Ref, Term
+from cpa_types.engine.terms import MULTIPLY, Call, Grid, Ref, Term, references
 
 Mask = NDArray[np.bool_]
 
@@ -46,6 +46,22 @@ class Evaluation:
         settings = [node for node in graph.nodes.values() if isinstance(node, Setting)]
         self._has_unset = any(isinstance(origin, Missing) for node in settings for origin in node.origins)
 
+    def with_graph(self, graph: Graph) -> "Evaluation":
+        """Of another graph on the same batch. A term that is the same in both is not computed again."""
+        other = Evaluation(graph, self.batch)
+        if self._stand_ins or self._has_unset != other._has_unset:
+            return other
+        same: set[str] = set()
+        for name, node in graph.nodes.items():
+            own = self.graph.nodes.get(name)
+            if isinstance(node, Derived) and isinstance(own, Derived):
+                if node.formula == own.formula and same.issuperset(references(node.formula)):
+                    same.add(name)
+            elif node == own:
+                same.add(name)
+        other._values = {name: value for name, value in self._values.items() if name in same}
+        return other
+
     def grid(self, formula: Term) -> Grid:
         with np.errstate(all="ignore"):  # callers refuse what is not finite
             return np.broadcast_to(self._value(formula), self.batch.calendar["share"].shape)
@@ -59,6 +75,10 @@ class Evaluation:
         if not isinstance(formula, Call):
             return float(formula)
         primitive, args = formula.primitive, [self._value(arg) for arg in formula.args]
+        if primitive is MULTIPLY:  # as by `complete`, where nothing is missing
+            for factor, other in (args, args[::-1]):
+                if isinstance(factor, float) and factor == 1:
+                    return other
         result = primitive.compute(*args)
         return primitive.settle(result, *args) if self._has_unset and primitive.settle else result
 

@@ -24,6 +24,19 @@ def _safe_ratio(top: Term, bottom: Term) -> Term:
         return np.where(bottom == 0, 0.0, np.divide(top, bottom))
 
 
+def _is_whole(reported: Term) -> bool:
+    """A grid with no hole, as most are. The least of any values is NaN if one of them is."""
+    return np.ndim(reported) == 2 and not np.isnan(reported.min())
+
+
+def _present(reported: Term) -> Term:
+    return 1.0 if _is_whole(reported) else ~np.isnan(reported) * 1.0
+
+
+def _either(reported: Term, other: Term) -> Term:
+    return reported if _is_whole(reported) else np.where(np.isnan(reported), other, reported)
+
+
 def _previous(values: Term, month: Grid) -> Grid:
     shifted = np.zeros(month.shape)
     shifted[1:] = np.broadcast_to(values, month.shape)[:-1]
@@ -69,8 +82,8 @@ PINS: dict[Side, Primitive] = {
 }
 """Take one side of a term, whatever the formula around it. `sides` removes these and BETWEEN from a graph."""
 
-present = Primitive("present", lambda reported: ~np.isnan(reported) * 1.0, "present({0})")
-either = Primitive("either", lambda reported, other: np.where(np.isnan(reported), other, reported), "either({0}, {1})")
+present = Primitive("present", _present, "present({0})")
+either = Primitive("either", _either, "either({0}, {1})")
 """A reported value, or the other where there is none."""
 
 previous = Primitive("previous", _previous, "previous({0})", context=("month",), slopes=(1,))

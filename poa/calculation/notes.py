@@ -51,7 +51,8 @@ def faults(computed: Computed) -> list[tuple[int, str]]:
                 found.append((int(c), f"{rule.meaning} ({rule.source}; {months})"))
     unusable = {}
     for name, grid in computed.results.items():
-        if not -_LARGEST_T < grid.min() <= grid.max() < _LARGEST_T:
+        distinct = grid if any(grid.strides) else grid[:1, :1]
+        if not -_LARGEST_T < distinct.min() <= distinct.max() < _LARGEST_T:
             unusable[name] = (~(np.abs(grid) < _LARGEST_T) & timeline.active).any(axis=0)
     explained = np.zeros(timeline.shape[1], dtype=bool)
     for name, cpas in unusable.items():

@@ -21,10 +21,11 @@ _COUNTS = ("gap_months", "days_with_data")
 
 def batch_tables(computed: Computed, sound: Mask, wanted: Collection[By]) -> dict[By, pl.DataFrame]:
     timeline = computed.timeline
-    cpa, row = np.nonzero((timeline.active & sound).T)
+    counted = np.ascontiguousarray((timeline.active & sound).T)
+    cpa = np.arange(len(counted)).repeat(counted.sum(axis=1))
     if not cpa.size:
         return {}
-    cells = row * timeline.shape[1] + cpa
+    cells = np.arange(counted.size).reshape(timeline.shape).T[counted]
 
     def flat(grid: NDArray[np.generic]) -> Grid:
         """CPA by CPA. A constant, such as a term that does not apply, takes no memory."""
@@ -35,26 +36,34 @@ def batch_tables(computed: Computed, sound: Mask, wanted: Collection[By]) -> dic
 
     grids = computed.results if set(wanted) - {"vintage"} else {"ER": computed.results["ER"]}
     values = {name: flat(grid) for name, grid in grids.items()}
-    month, new_cpa = flat(timeline.month).astype(np.int32), np.diff(cpa, prepend=-1) != 0
+    month, new_cpa = flat(timeline.month).astype(np.int32), _changes(cpa)
     year_end = computed.group.methodology.year_end_results
     tables: dict[By, pl.DataFrame] = {}
     for by in wanted:
-        period = month if by == "month" else flat(timeline.calendar[by])
-        first = np.flatnonzero(new_cpa | (np.diff(period, prepend=-1) != 0))
+        first = np.flatnonzero(new_cpa | _changes(month if by == "month" else flat(timeline.calendar[by])))
         last = np.append(first[1:], cells.size) - 1
         keys = {"month": [month[first]], "year": [month[first], month[last]], "vintage": [month[first] // 12]}[by]
         columns = {"cpa": computed.codes[cpa[first]], **dict(zip(_KEYS[by], keys, strict=True))}
         for name in ["ER"] if by == "vintage" else values:
             each = values[name]
-            one_row_each = first.size == cells.size
-            columns[name] = each if one_row_each else each[last] if name in year_end else np.add.reduceat(each, first)
-        if by == "month":  # a month that a renewal splits is still one month
+            if not any(each.strides) and each[0] == 0:
+                columns[name] = pl.zeros(first.size, eager=True)
+            elif first.size == cells.size:
+                columns[name] = each
+            else:
+                columns[name] = each[last] if name in year_end else np.add.reduceat(each, first)
+        if by == "month" and first.size < cells.size:  # a month that a renewal splits is still one month
             columns["gap_months"] = np.minimum(columns["gap_months"], 1)
         tables[by] = pl.DataFrame(columns)
         if by == "month" and (days := computed.evaluation.batch.of_kind(DAYS)):
             most = np.add.reduceat(flat(np.maximum.reduce(list(days.values()))), first)
             tables[by] = tables[by].with_columns(days_with_data=pl.Series(most).replace(0, None))
     return tables
+
+
+def _changes(values: NDArray[np.generic]) -> Mask:
+    """Where a value is not the one before it."""
+    return np.concatenate(([True], values[1:] != values[:-1]))
 
 
 def assemble(by: By, parts: Sequence[pl.DataFrame], terms: Sequence[str]) -> pl.DataFrame:

@@ -51,7 +51,7 @@ def table_of(findings: Iterable[Finding], also_blocking: frozenset[str] = frozen
         blocks = each.blocks or each.kind in also_blocking
         basis = (each.basis or [*map(month_text, each.months)] or [each.message]) if blocks else None
         name = SEPARATOR.join((each.cpa, each.kind, each.subject))
-        months = month_ranges(list(each.months))
+        months = month_ranges(each.months)
         return name, each.cpa, each.kind, blocks, months, list(each.readings), each.tonnes, each.message, basis
 
     return pl.DataFrame([row(each) for each in findings], FINDINGS, orient="row")

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 
 from cpa_types.eligibility.criterion import Claim
 from poa.eligibility.baseline import is_settled
 from poa.eligibility.candidate import Candidate
-from poa.eligibility.criteria.checklist import items_of
+from poa.eligibility.criteria.checklist import Item, items_of
 from poa.eligibility.criteria.statements import ONE_DAY, judge_renewal, validity
 from poa.errors import Problem
 from poa.months import first_day
@@ -36,6 +37,7 @@ def missing_statements(
     def is_due(claim: Claim, cpa: CpaSpec) -> bool:
         return bool(cpa.changes or cpa.renewals) or (claim.id not in cpa.statements and cpa.code in included)
 
+    finders = {"yearly": _uncovered, "renewal": _unproven_renewals, None: _denied}
     problems = []
     last_day = first_day(through + 1) - ONE_DAY
     for candidate in candidates:
@@ -43,19 +45,24 @@ def missing_statements(
         first = max(site.first_day, first_day(first_months[cpa.code])) if cpa.code in first_months else site.first_day
         if first > (last := min(site.last_day, last_day)):
             continue
-        denied = cpa.denials
-        for item in items_of(candidate):
-            if isinstance(claim := item.criterion, Claim) and (claim.recurs or claim.id in denied):
-                find = {"yearly": _uncovered, "renewal": _unproven_renewals, None: _denied}[claim.recurs]
-                if days := find(claim, cpa, (first, last)):
+        denied, may_be_due = cpa.denials, bool(cpa.changes or cpa.renewals) or cpa.code in included
+        for claim in _claims(items_of(candidate), recurring_only=not (denied or may_be_due)):
+            if claim.recurs or claim.id in denied:
+                if days := finders[claim.recurs](claim, cpa, (first, last)):
                     problems.append(_problem(claim, cpa, days))
-            elif isinstance(claim, Claim) and is_due(claim, cpa) and _is_unstated(claim, candidate):
+            elif is_due(claim, cpa) and _is_unstated(claim, candidate):
                 what = (
                     "the parameters as changed" if cpa.changes or cpa.renewals else "what is required since inclusion"
                 )
                 message, field = f"no evidence for {what} ({claim.text}; {claim.source})", f"statements.{claim.id}"
                 problems.append(MissingStatement(message, cpa=cpa.code, field=field, days=[(first, last)]))
     return problems
+
+
+@lru_cache(maxsize=1024)
+def _claims(items: tuple[Item, ...], recurring_only: bool) -> list[Claim]:
+    claims = [item.criterion for item in items if isinstance(item.criterion, Claim)]
+    return [claim for claim in claims if claim.recurs or not recurring_only]
 
 
 def _is_unstated(claim: Claim, candidate: Candidate) -> bool:
@@ -79,7 +86,8 @@ def _denied(claim: Claim, cpa: CpaSpec, period: Days) -> list[Days]:
 
 
 def _uncovered(claim: Claim, cpa: CpaSpec, period: Days) -> list[Days]:
-    statements = cpa.statements.get(claim.id, ())
+    if not (statements := cpa.statements.get(claim.id)):
+        return [period]
     shown = sorted(validity(s, claim) for s in statements if s.holds and s.valid_from and s.has_evidence)
     gaps = [validity(s, claim) for s in statements if not s.holds]
     day = period[0]

@@ -17,7 +17,7 @@ from poa.months import month_text
 def check_balances(batch: Inspection) -> None:
     balances = [each for each in batch.checks.balances if not each.listed_as or batch.wants(each.listed_as)]
     if balances:
-        evaluation = Evaluation(balance_graph(batch.computed.evaluation.graph.scopes), batch.batch)
+        evaluation = batch.computed.evaluation.with_graph(balance_graph(batch.computed.evaluation.graph.scopes))
         for balance in balances:
             _check(batch, balance, evaluation)
 

@@ -1,7 +1,7 @@
 """Conditions that a CPA's statements deny, and the evidence that it lacks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -19,8 +19,9 @@ from poa.findings.table import Finding
 from poa.months import month_of
 
 
-def _months(stretches: Iterable[tuple[date, date]]) -> list[int]:
-    return sorted({month for a, b in stretches if a <= b for month in range(month_of(a), month_of(b) + 1)})
+def _months(stretches: Iterable[tuple[date, date]]) -> Sequence[int]:
+    runs = [range(month_of(a), month_of(b) + 1) for a, b in stretches if a <= b]
+    return runs[0] if len(runs) == 1 else sorted(set().union(*runs))
 
 
 def check_denials(batch: Inspection) -> None:
