@@ -40,7 +40,8 @@ def possible_readings(of: Methodology, features: Features) -> frozenset[str]:
     uses = [use for use in of.readings if surely(use.required, features) or surely(use.optional, features)]
     unnamed = Features(features.choices, frozenset())
     names = (name for use in uses for each in (features, unnamed) for name in _names(of, use, each))
-    return required_readings(of, features).union(names)
+    declared = (use.reading.key + member.name for use in uses for member in use.members)
+    return required_readings(of, features).union(names, declared)
 
 
 def _names(of: Methodology, use: Use, features: Features) -> Iterator[str]:

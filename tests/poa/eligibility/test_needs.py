@@ -12,7 +12,7 @@ from poa.calculation.calculate import calculate
 from poa.eligibility.candidate import candidates_of
 from poa.eligibility.parameters.applying import applying
 from poa.eligibility.parameters.needs import needs_of, needs_of_type
-from poa.eligibility.parameters.probing import required_readings
+from poa.eligibility.parameters.probing import possible_readings, required_readings
 from poa.eligibility.portfolio_check import check_portfolio
 from poa.offline import load_inputs
 from poa.portfolio.file import load_portfolio
@@ -115,3 +115,8 @@ def test_a_check_of_a_portfolio_names_them_all_in_one_row(tmp_path):
     (row,) = rows.filter(criterion="needed_parameters").iter_rows(named=True)
     assert row["status"] == "open" and "depth_m" not in row["reason"]
     assert all(name in row["reason"] for name in ("baseline_basis", "cod_in_t", "cod_out_t", "grid_ef_t_mwh"))
+
+
+def test_a_site_is_offered_the_members_that_its_methodology_names():
+    waste = cpa_type("acm0022-v03", parameters={"processes": ["composting"]})
+    assert "disposed_t.digestate" in possible_readings(waste.methodology, waste.methodology.features(waste.parameters))
