@@ -1,22 +1,18 @@
 """From an empty folder to issued credits in Chromium, making and mending one mistake at each step."""
 
 import io
-import re
 import sys
 from contextlib import ExitStack
 from datetime import date
 
-import openpyxl
 import pytest
-from playwright.sync_api import expect
 
 from tests.support.browser import chromium, watched
 from tests.support.deployment import Process
+from tests.support.user import PASSWORD, User
 
 pytestmark = pytest.mark.slow
-expect.set_options(timeout=60_000)
 PHONE = {"viewport": {"width": 375, "height": 740}}
-PASSWORD = "correct horse battery"
 
 # January's figures, worked out from the methodologies with the GWP of 28.
 # The digester: 90 t COD x 0.7 x 0.89 x 0.21 x 28 = 329.69, less leaks of 12.61, a flare's 45.02 and power of 6.
@@ -36,63 +32,6 @@ YARD = {
     **{"compost_truck_capacity_t": "10", "compost_transport_km": "20", "truck_ef_kg_km": "1"},
 }
 YARD_MONTH = {"waste_t": "1000", "waste_pct.food": "100", "compost_t": "300", "electricity_used_mwh": "10"}
-
-
-class User:
-    """Finds things as a person does, by the words on the screen."""
-
-    def __init__(self, page):
-        self.page = page
-
-    def click(self, *names):
-        for name in names:
-            link, button = (self.page.get_by_role(role, name=name, exact=True) for role in ("link", "button"))
-            link.or_(button).first.click()
-
-    def field(self, words):
-        """By the start of its label, or by our name for it, which follows the label."""
-        words = re.escape(words)
-        return self.page.get_by_label(re.compile(rf"^\s*{words}| {words}\s*$")).filter(visible=True).first
-
-    def fill(self, fields):
-        for words, value in fields.items():
-            field = self.field(words)
-            if value is True:
-                field.check()
-            elif field.evaluate("field => field.tagName") == "SELECT":
-                option = field.locator("option", has_text=re.compile(f"^{re.escape(value)}")).first
-                field.select_option(option.get_attribute("value"))
-            else:
-                field.fill(value)
-            expect(self.page.locator("[aria-busy]")).to_have_count(0)
-
-    def send(self, fields, button, answer):
-        self.fill(fields)
-        self.click(button)
-        self.see(answer)
-
-    def see(self, text):
-        """It is on the page, and the page is no wider than the screen."""
-        expect(self.page.get_by_role("main")).to_contain_text(text, use_inner_text=True)
-        self.page.wait_for_load_state()
-        assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-    def download(self, name):
-        with self.page.expect_download() as download:
-            self.click(name)
-        return openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()), data_only=True)
-
-    def attach(self, label, name, data):
-        self.field(label).set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
-
-    def invite(self, fields):
-        self.click("Set-up", "People", "Invite someone")
-        self.send(fields, "Make the link", "shown only this once")
-        return self.field("Link").input_value()
-
-    def join(self, link, user_name):
-        self.page.goto(link)
-        self.send({"User name": user_name, "Password": PASSWORD}, "Create my account", "You are signed in")
 
 
 def create_programme(admin, link):
