@@ -97,6 +97,8 @@ def _in_row_unit(name: str, target: str, unit: str) -> str | Quantity | None:
 
 def _meaning(header: str, target: str, unit_cell: str) -> str | Quantity | None:
     meaning = understand(target or header, unit_cell)
+    if not target and isinstance(meaning, Quantity) and meaning.reading.only_by_name:
+        return meaning if header.strip().lower() == meaning.name else None
     if target and isinstance(meaning, Quantity) and meaning.fault and not unit_cell:
         meaning = understand(
             target, unit_in_header(header, meaning.reading) or ""

@@ -94,6 +94,9 @@ def warn_of_ignored(body: pl.DataFrame, job: FileJob) -> None:
                 (label, {"columns": {column.header: each}}) for label, each in (("Yes", target), ("No", "ignore"))
             ]
             job.report.ask("columns", f"Is {quoted(column.header)} fuel that the project burns?", *options)
+        elif isinstance(meant := understand(column.own_header), Quantity) and meant.reading.only_by_name:
+            message = f"was ignored, as few sites need it; if yours does, head it {meant.name}, or name it in a map"
+            job.warnings.add("ignored_column", layout.problem(message, column=column))
         else:
             cause = "" if column.meaning else f": it is not a known reading{nearest_name(column.header)}"
             job.warnings.add("ignored_column", layout.problem(f"was ignored{cause}", column=column))

@@ -115,3 +115,11 @@ def test_a_known_member_needs_no_dot(read, header, name, value):
 def test_an_unknown_member_with_no_dot_is_shown_its_family(read):
     [warning] = read("month,flow_m3,Fuel Kerosene (kg)\n2021-01,1,50\n").warnings
     assert "did you mean fuel_t.<fuel>?" in warning.message
+
+
+def test_a_reading_that_few_sites_need_is_read_only_by_its_full_name_or_a_map(read):
+    text = "month,flow_m3,BOD (mg/L)\n2021-01,1,<5\n"
+    assert "head it bod_mg_l" in read(text).warnings[0].message
+    text = text.replace("<", "")
+    for intake in (read(text.replace("BOD (mg/L)", "bod_mg_l")), read(text, columns={"BOD (mg/L)": "bod"})):
+        assert intake.readings["bod_mg_l"].item() == 5
