@@ -1,5 +1,7 @@
 """What cannot be true under ACM0022 v03."""
 
+from dataclasses import replace
+
 from cpa_types.acm0022_v03.combustion import CARBON_IN_STACK, UNSORTED
 from cpa_types.acm0022_v03.features import (
     COMBUSTS,
@@ -26,6 +28,8 @@ MOST_WASTE_GJ_T = 20
 MOST_RDF_GJ_T = 35
 MOST_METHANE_T_PER_T_WASTE = 0.35
 """About what a tonne of dry starch or cellulose yields, with room for fat."""
+LEAST_FUEL_CO2_T_GJ = 0.0543
+"""That of natural gas."""
 LEAST_FED_SHARE = 0.5
 """Sorting and drying take some of the fresh waste before any process does."""
 _ENERGY = ("electricity_generated_mwh", "heat_generated_gj")
@@ -47,6 +51,12 @@ def feed_digested(waste_t: Term, all_feed_t: tuple[Term, ...], flow_m3: Term) ->
 def digester_feed(waste_t: Term, flow_m3: Term) -> Term:
     """What goes into the digester."""
     return waste_t + flow_m3
+
+
+@equation(cite("parameter table 37"), "GJ", name="fuel_energy", each=("fuel_ef_t_t.",))
+def fuel_energy_from_co2(fuel_t: Term, fuel_ef_t_t: Term) -> Term:
+    """The most that a fuel with a factor of its own can hold, since it may have no calorific value."""
+    return fuel_t * fuel_ef_t_t / LEAST_FUEL_CO2_T_GJ
 
 
 @equation(cite("parameter table 37"), "GJ", each=("fuel_t.",))
@@ -173,10 +183,12 @@ CHECKS = Checks(
         *(auxiliary_fuel_above_half, dead_carbon_analyser, tools.unmeasured_residue),
     ),
     terms=(
-        *(feed_digested, digester_feed, digested_unweighed, fuel_energy, energy_supplied, energy_from_biogas),
+        *(feed_digested, digester_feed, digested_unweighed, energy_supplied, energy_from_biogas),
+        *(replace(fuel_energy, each=("fuel_ncv_gj_t.",)), fuel_energy_from_co2, fuel_energy),
         *tools.LANDFILL_TERMS,
     ),
     together=(gas.OUTLETS, _RDF_USES),
+    outputs=(*gas.OUTPUTS, "network_gas_m3"),
     not_allowed=(tools.TIGHT_LAGOON,),
     fixed=parameters.FIXED
     | {

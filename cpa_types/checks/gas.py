@@ -11,8 +11,8 @@ from cpa_types.engine.conditions import Condition
 from cpa_types.engine.primitives import any_of, equal, maximum, minimum, previous, running_peak, running_total, ytd
 from cpa_types.engine.terms import Term
 from cpa_types.plausibility import MOST_METHANE_T_PER_T_COD
+from cpa_types.tools.gas import METHANE_GJ_T
 
-METHANE_GJ_T = 50.4
 GJ_PER_MWH = 3.6
 TOLERANCE = 1.1
 """For the errors of two meters, and for gas that is held in store."""

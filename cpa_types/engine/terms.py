@@ -45,6 +45,8 @@ class Primitive:
             if self.keeps_zero and _is(args[0], 0):
                 return 0.0
             return Call(self, (*args, *map(Ref, self.context)))
+        if self.context and np.ndim(args[0]) == 0 and args[0] == 0:  # a total of a term that does not apply
+            return 0.0
         return self.compute(*args)
 
 

@@ -107,3 +107,33 @@
     fuel_t.diesel: 1.6
   together: [waste_t, compost_t]
   ineligible: {country: AU}
+
+- weight: 1
+  type:
+    code: waste-to-power
+    title: Incinerator for a town's waste that makes electricity
+    methodology: acm0022-v03
+    parameters:
+      processes: [incineration]
+      energy_uses: [electricity]
+      incinerator: continuous_stoker
+      fossil_carbon: unsorted
+      climate: tropical_wet
+      disposal_site: managed
+      electricity_baseline: E2
+      grid_ef_t_mwh: 0.7
+      discharge_mcf: 0.2
+  parameters: {compliance_rate: [0, 0.12]}
+  readings:
+    waste_t: 4200
+    waste_pct.food: 52
+    waste_pct.garden: 8
+    waste_pct.paper: 6
+    fossil_carbon_t_t: 0.05
+    electricity_generated_mwh: 1150
+    electricity_used_mwh: 20
+    discharge_m3: 1500
+    discharge_cod_mg_l: 30000
+    fuel_t.diesel: 4
+  together: [waste_t, electricity_generated_mwh, discharge_m3]
+  ineligible: {country: AU}

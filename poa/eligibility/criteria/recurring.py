@@ -32,9 +32,12 @@ def missing_statements(
 
     A statement that does not recur was shown at inclusion, and is listed only for the days that a denial covers,
     or if a change of parameters calls for it, or if it has become required since the CPA was `included`.
+    One that only warns need not have been shown then, so it is listed whenever it lacks evidence.
     """
 
     def is_due(claim: Claim, cpa: CpaSpec) -> bool:
+        if claim.only_warns:
+            return True
         return bool(cpa.changes or cpa.renewals) or (claim.id not in cpa.statements and cpa.code in included)
 
     finders = {"yearly": _uncovered, "renewal": _unproven_renewals, None: _denied}
@@ -54,6 +57,7 @@ def missing_statements(
                 what = (
                     "the parameters as changed" if cpa.changes or cpa.renewals else "what is required since inclusion"
                 )
+                what = "the option that is taken" if claim.only_warns else what
                 message, field = f"no evidence for {what} ({claim.text}; {claim.source})", f"statements.{claim.id}"
                 problems.append(MissingStatement(message, cpa=cpa.code, field=field, days=[(first, last)]))
     return problems

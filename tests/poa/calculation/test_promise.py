@@ -16,7 +16,21 @@ from poa.calculation.calculate import calculate
 from poa.calculation.meters import Meter
 from poa.offline import load_inputs
 from poa.readings.frame import MONTH, combine, reading_names
-from tests.support.calculation import CASE_FOLDERS, COMPOSTER, DIGESTER, DIGESTER_V02, MANURE, finer, monthly
+from tests.support.calculation import (
+    CASE_FOLDERS,
+    COMPOSTER,
+    DIGESTER,
+    DIGESTER_V02,
+    INCINERATOR,
+    MANURE,
+    RDF_PLANT,
+    SEPARATOR,
+    WASTE_COMPOSTER,
+    WASTE_DIGESTER,
+    finer,
+    members,
+    monthly,
+)
 
 MONTHS, STEP = 3, 43_200
 DAYS = (30, 31, 30)
@@ -40,6 +54,39 @@ FURTHER = {
         sampling={"cod_mg_l": {"months": 3}, "methane_pct": {"months": 2}}
     ),
     "higher use": COMPOSTER.set(facility="higher_use", usual_waste_t=500).report(**{"waste_pct.paper": 20}),
+    "measured potential": COMPOSTER.set(**{"bmp_t_t.garden": 0.06}).report(**{"waste_pct.garden": 40}),
+    "captive power": DIGESTER.set(flare="enclosed", electricity_source="both"),
+    "calculated heat": DIGESTER.set(
+        biogas_uses=["heat"],
+        heat_baseline="H2",
+        boiler_ef_t_gj=0.07,
+        heat_method="calculated",
+        biogas_boiler_efficiency=0.8,
+    ).report(biogas_flared_m3=None, biogas_used_m3=100_000, boiler_biogas_m3=70_000),
+    "both digestates": DIGESTER.set(
+        flare="enclosed",
+        digestate_storage="liquid_measured",
+        effluent_depth_m=1.5,
+        solid_digestate="measured",
+        **{"bmp_t_t.digestate": 0.02, "k.digestate": 0.17},
+    ).report(effluent_m3=9000, effluent_cod_mg_l=1000, **{"disposed_t.digestate": 50}),
+    "bod": SEPARATOR.set(oxygen_demand="bod").report(
+        cod_mg_l=None, effluent_cod_mg_l=None, bod_mg_l=4000, effluent_bod_mg_l=1500
+    ),
+    "waste composter": WASTE_COMPOSTER.set(runoff_mcf=0.8).report(runoff_m3=500, runoff_cod_mg_l=4000, waste_t=2000),
+    "waste digester": WASTE_DIGESTER.set(flare="enclosed").report(waste_t=3000),
+    "incinerator": INCINERATOR.set(discharge_mcf=0.8).report(
+        discharge_m3=100, discharge_cod_mg_l=30_000, electricity_generated_mwh=3000
+    ),
+    "incinerator of tyres": INCINERATOR.set(
+        **{"carbon_share.tyres": 0.9, "fossil_share.tyres": 1, "doc.tyres": 0, "carbon_share.plastics": 0.1}
+    ).report(**members("waste_pct", inert=40, tyres=6), electricity_generated_mwh=3000),
+    "unsorted waste": INCINERATOR.set(fossil_carbon="unsorted", discharge_methane="burnt").report(
+        fossil_carbon_t_t=0.04, discharge_gas_m3=5000, discharge_methane_pct=60
+    ),
+    "rdf": RDF_PLANT.set(rdf_ef_t_gj=0.02).report(
+        rdf_exempt_t=200, rdf_sold_t=100, rdf_ncv_gj_t=15, rdf_burnt_t=50, rdf_fossil_carbon_t_t=0.1
+    ),
 }
 
 
