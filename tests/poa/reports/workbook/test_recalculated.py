@@ -68,7 +68,7 @@ REQUIRED = ("flow_m3", "cod_mg_l", "temperature_c", "electricity_used_mwh", "was
 SHAKEN = (
     *(f"acm0014-v02/{code}" for code in ("effluent-lagoon", "captive-power", "organic-removal")),
     *(f"acm0014-v05/{code}" for code in ("gaps", "heat-defaults", "emptied-each-may")),
-    *(f"acm0022-v03/{code}" for code in ("sorting-plant", "co-digestion", "gasifier")),
+    *(f"acm0022-v03/{code}" for code in ("co-digestion", "gasifier")),
     *(f"ams-iii-f-v04/{code}" for code in ("higher-use", "co-composting")),
     *(f"ams-iii-y-v03/{code}" for code in ("two-systems", "over-the-cap")),
 )
@@ -86,6 +86,7 @@ CHANGES = {
     "limit rounded up": lambda: edit("acm0014-v02/effluent-lagoon").parameter("effluent_residence_days", 121),
     "band that picks nothing": lambda: edit("acm0014-v05/power-campaign").parameter("effluent_depth_m", 0.5),
     "one percent not shown": lambda: edit("acm0022-v03/one-percent").reading("2022-03", "electricity_used_mwh", 900),
+    "fuel left unsold": lambda: edit("acm0022-v03/sorting-plant").reading("2022-05", "rdf_sold_t", 0),
     "start moved": moved_start,
     "later value changed": later_value,
     "split month changed": lambda: edit("renewed").reading("2016-03", "flow_m3", 40_000),
