@@ -66,7 +66,7 @@ def missing_statements(
 @lru_cache(maxsize=1024)
 def _claims(items: tuple[Item, ...], recurring_only: bool) -> list[Claim]:
     claims = [item.criterion for item in items if isinstance(item.criterion, Claim)]
-    return [claim for claim in claims if claim.recurs or not recurring_only]
+    return [claim for claim in claims if claim.recurs or claim.only_warns or not recurring_only]
 
 
 def _is_unstated(claim: Claim, candidate: Candidate) -> bool:
