@@ -1,14 +1,16 @@
 """What the shared parts of pages need worked out, so that templates only lay things out."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from poa.errors import Problem
+from poa.finding_log.views import CauseView, FindingList, FindingView
 from poa.storage.paging import Page
 
 _TONES = {
-    "good": ("included", "pass", "issued", "verified", "current", "stored"),
-    "warn": ("open", "held_back", "superseded", "forgone", "correction", "missing"),
+    "good": ("included", "pass", "issued", "verified", "current", "stored", "accepted", "closed"),
+    "warn": ("open", "held_back", "superseded", "forgone", "correction", "missing", "answered"),
     "bad": ("fail", "failed", "error", "rejected", "discarded", "excluded", "withdrawn"),
     "info": ("proposed", "queued", "running", "computed"),
 }
@@ -50,5 +52,14 @@ def has_rise(lines: Iterable[Mapping[str, Any]]) -> bool:
     )
 
 
-_ALL = (tone, over_numbers, previous_offset, places, passes_last, has_rise)
+def by_cause(found: FindingList | None) -> list[tuple[CauseView, list[FindingView]]]:
+    """A page's findings under their causes."""
+    if not found:
+        return []
+    causes = {(cause.kind, cause.blocks, cause.is_open): cause for cause in found.causes}
+    groups = groupby(found.items, lambda each: (each.kind, each.blocks, each.status in ("open", "answered")))
+    return [(causes[key], list(findings)) for key, findings in groups]
+
+
+_ALL = (tone, over_numbers, previous_offset, places, passes_last, has_rise, by_cause)
 FILTERS: dict[str, Callable[..., object]] = {each.__name__: each for each in _ALL}

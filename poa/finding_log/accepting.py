@@ -29,7 +29,7 @@ class AcceptRequest(Grounds):
 def accept_finding(store: Store, who: Caller, programme_code: str, finding_id: str, body: AcceptRequest) -> FindingView:
     """As the finding stands now."""
     found = of_cpa(store, who, programme_code, cpa_of(finding_id), Right.MANAGE)
-    if body.fingerprint and body.fingerprint != fingerprint(found.row(finding_id)["basis"][0] or ()):
+    if body.fingerprint and body.fingerprint != fingerprint(found.row(finding_id)["basis"].to_list()[0] or ()):
         raise Conflict("the values behind this finding have changed since you read it; read it again")
     return accept(store, who, programme_code, found, [finding_id], body)[0]
 

@@ -1,6 +1,8 @@
 """What is known of the uploads behind stored readings."""
 
-from collections.abc import Collection, Iterable, Mapping
+import json
+import re
+from collections.abc import Collection
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -15,12 +17,15 @@ from poa.storage.tables.audit import AuditEvent
 from poa.storage.tables.uploads import Upload
 
 OPERATOR = "operator"
+_STATES = re.compile(r'"cumulative":\s*(true|false)|"rate":\s*true')
 _WARNINGS = TypeAdapter(list[UploadWarning])
 
 
 def uploads_behind(session: Session, programme_id: int, sequences: Collection[int]) -> dict[int, Sent]:
-    parts = (Upload.receipt[name] for name in ("files", "warnings", "unlisted_cpas", "sender_role"))
-    query = select(Upload.sequence, Upload.id, *parts).filter_by(programme_id=programme_id)
+    parts = (Upload.receipt[name] for name in ("warnings", "unlisted_cpas", "sender_role"))
+    query = select(Upload.sequence, Upload.id, Upload.receipt["files"].as_string(), *parts).filter_by(
+        programme_id=programme_id
+    )
     found: list[Any] = list(session.execute(query.where(among(Upload.sequence, sequences))))
     by_token = _sent_by_operators(session, programme_id) if any(not role for *_, role in found) else set()
     return {
@@ -31,12 +36,14 @@ def uploads_behind(session: Session, programme_id: int, sequences: Collection[in
     }
 
 
-def _stated(files: Iterable[Mapping[str, Any]]) -> frozenset[tuple[int, str]]:
+def _stated(text: str) -> frozenset[tuple[int, str]]:
+    """Most receipts state nothing, and parsing thousands of them would slow a run."""
+    files = json.loads(text) if _STATES.search(text) else []
     return frozenset(
         (position, column["understood_as"])
         for position, file in enumerate(files)
         for column in file["columns"]
-        if column.get("cumulative") is not None
+        if column.get("cumulative") is not None or column.get("rate")
     )
 
 

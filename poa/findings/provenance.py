@@ -15,7 +15,7 @@ class Sent:
     """One upload."""
 
     stated: frozenset[tuple[int, str]] = frozenset()
-    """By the file's position, the readings of which a map said whether they are meter registers."""
+    """By the file's position, the readings of which a map said whether they are meter registers, or that are rates."""
     warnings: Sequence[UploadWarning] = ()
     unlisted_cpas: Mapping[Kind, Collection[str]] = field(default_factory=dict)
     """By kind, the CPAs of the warnings that there was no room for."""
@@ -27,7 +27,7 @@ class Sent:
             (position, str(column.understood_as))
             for position, file in enumerate(intake.files)
             for column in file.columns
-            if column.cumulative is not None
+            if column.cumulative is not None or column.rate
         )
         return cls(stated, intake.warned.kept, intake.warned.unlisted_cpas, by_operator)
 

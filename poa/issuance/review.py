@@ -12,7 +12,7 @@ from poa.access.audit_trail import record, record_each
 from poa.access.policy import Caller, Right, find_run
 from poa.errors import Conflict, Forbidden, Problem, Refused
 from poa.finding_log.events import add_events
-from poa.finding_log.raised import open_findings
+from poa.finding_log.raised import left_out_of, open_findings
 from poa.findings.table import cpa_of
 from poa.months import now
 from poa.portfolio.fields import Code, Reason, Spec, Text
@@ -73,7 +73,7 @@ def verify_run(store: Store, who: Caller, run_id: str, verification: Verificatio
         require_status(run, "computed")
         # The archive is opened only if it is needed, and never inside the transaction that writes.
         in_doubt = open_findings(session, run.programme_id) if verification.decision == "verified" else []
-    settled = to_settle(ArchivedRun.of(store.archive, run)) if in_doubt else set()
+    settled = _to_settle(ArchivedRun.of(store.archive, run)) if in_doubt else set()
     unverified = [name for name in in_doubt if cpa_of(name) in settled]
     left_out = sorted({cpa_of(name) for name in unverified})
     if settled and len(left_out) == len(settled):
@@ -92,7 +92,16 @@ def verify_run(store: Store, who: Caller, run_id: str, verification: Verificatio
         return Decision(**dict(view_of(store, run)), left_out=left_out)
 
 
-def to_settle(archived: ArchivedRun) -> set[str]:
+def unverified_cpas(store: Store, who: Caller, run_id: str) -> dict[str, str]:
+    """The CPAs that a run would issue but for a verifier's finding, each with the cause."""
+    with store.database.read() as session:
+        run = find_run(session, who, run_id, Right.READ)
+        in_doubt = left_out_of(session, run.programme_id, run.id)
+    settled = _to_settle(ArchivedRun.of(store.archive, run)) if in_doubt else set()
+    return {code: cause for code, cause in in_doubt.items() if code in settled}
+
+
+def _to_settle(archived: ArchivedRun) -> set[str]:
     return {
         code for table in archived.tables("cpas", ["cpa", "status"]) for code in table.filter(status="computed")["cpa"]
     }

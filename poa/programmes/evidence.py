@@ -1,6 +1,6 @@
 """Files that back a CPA's statements and calibrations. They are kept in the archive, and named by their SHA-256."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime
 
 from pydantic import Field
@@ -62,10 +62,14 @@ def add_files(
 
 def names_of_files(store: Store, who: Caller, programme_code: str, spec: CpaSpec) -> dict[str, str]:
     """By sum, of the files that a CPA cites."""
+    return names_of(store, who, programme_code, {digest for _, digest in _cited(spec)})
+
+
+def names_of(store: Store, who: Caller, programme_code: str, sums: Collection[str]) -> dict[str, str]:
     with store.database.read() as session:
         programme = find_programme(session, who, programme_code, Right.READ_OWN)
         files = select(Evidence.sha256, Evidence.name).filter_by(programme_id=programme.id)
-        return dict(session.execute(files.where(Evidence.sha256.in_({digest for _, digest in _cited(spec)}))).all())
+        return dict(session.execute(files.where(Evidence.sha256.in_(sums))).all())
 
 
 def list_evidence(store: Store, who: Caller, programme_code: str, paging: Paging) -> Page[EvidenceView]:

@@ -9,10 +9,11 @@ from api.console.routing import PROGRAMME, RUN, action, asked, codes_in, go, pag
 from api.context import services
 from poa.access.policy import Caller, Right
 from poa.issuance.issuing import IssueRequest, issuable, issue_run
-from poa.issuance.review import Verification, list_reasons, verify_run
+from poa.issuance.review import Verification, list_reasons, unverified_cpas, verify_run
 from poa.issuance.staleness import list_stale
 from poa.months import month_of, month_text, today
 from poa.portfolio.fields import parse
+from poa.portfolio.specs import WithReason
 from poa.reports.number_text import number
 from poa.runs import starting
 from poa.runs.request import RunRequest
@@ -54,6 +55,8 @@ def run(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
         run=g.run,
         working=g.run.status in ("queued", "running"),
         can_be_issued=can_be_issued,
+        can_be_discarded=g.run.status in starting.DISCARDABLE,
+        unverified=can_be_issued and unverified_cpas(store, who, run_id),
         settles_nothing=settles_nothing,
         awaits_verifier=can_be_issued and g.run.status == "computed",
         unreasoned=can_be_issued and _unreasoned(_reasons_given(store, who, run_id)),
@@ -67,10 +70,18 @@ def retry(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     return go("run")
 
 
+@action(f"{RUN}/discard", Right.MANAGE, run)
+def discard(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
+    starting.discard_run(store, who, run_id, parse(WithReason, typed("reason")).reason)
+    flash("The run is discarded.")
+    return go("run")
+
+
 @action(f"{RUN}/verification", Right.VERIFY, run)
 def decide(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
     decided = verify_run(store, who, run_id, parse(Verification, typed("decision", "note")))
-    flash(f"You have {decided.status} this run.")
+    without = f", without {counted(len(decided.left_out), 'CPA')}" * bool(decided.left_out)
+    flash(f"You have {decided.status} this run{without}.")
     return go("run")
 
 
@@ -85,13 +96,15 @@ def issue_form(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
         return run(store, who, run_id)
     found, given = list_stale(store, who, run_id, Paging(limit=10)), _reasons_given(store, who, run_id)
     total = issuable(store, who, run_id)
-    return render_template("runs/issue.html", run=g.run, stale=found, total=total, unreasoned=_unreasoned(given))
+    left_out = {"stale": found, "unverified": unverified_cpas(store, who, run_id)}
+    return render_template("runs/issue.html", run=g.run, total=total, unreasoned=_unreasoned(given), **left_out)
 
 
 @action(f"{RUN}/issuance", Right.MANAGE, issue_form)
 def issue(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
+    why = "" if unverified_cpas(store, who, run_id) else " as stale"
     issued = issue_run(store, who, run_id, IssueRequest(skip_stale="skip_stale" in request.form))
-    left_out = f" Left out as stale: {counted(len(issued.left_out), 'CPA')}." * bool(issued.left_out)
+    left_out = f" Left out{why}: {counted(len(issued.left_out), 'CPA')}." * bool(issued.left_out)
     flash(f"Issued {counted(issued.credits, 'credit')}, {number(issued.net_credits)} after deductions.{left_out}")
     if not issued.sealed:
         flash("The issuance stands, but the archive has not confirmed it yet. The server keeps trying.")

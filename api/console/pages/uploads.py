@@ -16,6 +16,7 @@ from poa.access.policy import Caller, Right
 from poa.errors import NotFound, Refused
 from poa.files.file_map import FileMap
 from poa.files.limits import MIB
+from poa.finding_log.of_uploads import receive_and_check
 from poa.portfolio.fields import parse
 from poa.portfolio.specs import WithReason
 from poa.programmes.cpas import CpaQuery, get_cpa, list_cpas
@@ -59,7 +60,7 @@ def send(store: Store, who: Caller, code: str) -> ResponseReturnValue:
     receive = partial(receive_upload, store, who, code, [draft.file], cpa=draft.cpa)
     try:
         file_map = draft.file_map()
-        preview = receive(file_map, dry_run=True)
+        preview = receive_and_check(store, who, code, [draft.file], file_map, cpa=draft.cpa, dry_run=True)
     except Refused as refusal:
         g.refusal = refusal
         return _review(store, who, code, draft, _understood(refusal, receive)), status_of(refusal)

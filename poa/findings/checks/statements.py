@@ -60,4 +60,6 @@ def evidence_findings(missing: Iterable[MissingStatement]) -> Iterator[Finding]:
     for each in missing:
         if not each.is_denial:
             subject = str(each.field).removeprefix("statements.") if each.days else f"{each.field}.count"
-            yield Finding(str(each.cpa), EVIDENCE, subject, f"{each.field}: {each.message}", _months(each.days))
+            message = f"The statement {subject}" if each.days else "The count of equipment"
+            message += f" falls short: {each.message}."
+            yield Finding(str(each.cpa), EVIDENCE, subject, message, _months(each.days))

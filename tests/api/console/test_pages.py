@@ -11,6 +11,7 @@ from tests.support.service import PROGRAMME, eligible_cpa, months_from, readings
 HOSTILE = "\"'><hostile onload=x>{{7*7}}"
 UPLOAD_PAGES = {"uploads", "upload", "upload_file"}
 OWN = {"home", "programmes", "overview", "cpas", "cpa", "readings", "template", "template_of_type", *UPLOAD_PAGES}
+OWN |= {"findings", "finding"}
 OWN |= {"password", "type_month", "add_calibration"}
 ADMINS_ONLY = {"everybody", "invite_to_server", "new_token", "add_person"}
 MANAGERS_ONLY = {
@@ -44,6 +45,8 @@ def world(tmp_path_factory):
         for path in ("approvals", "estimate-reasons"):
             manager.post(f"/runs/{run}/{path}", {"cpas": ["a"], "reason": HOSTILE})
         service.verifier.post(f"/runs/{run}/verification", {"decision": "verified", "note": HOSTILE})
+        finding = service.verifier.post("/programmes/p/cpas/a/findings", {"message": HOSTILE})
+        manager.post(f"/programmes/p/findings/{finding['id']}/answers", {"answer": HOSTILE, "evidence": HOSTILE})
         service.admin.post("/programmes", PROGRAMME | {"code": "q"})
         clients = {
             "admin": service.admin,
@@ -61,6 +64,7 @@ def world(tmp_path_factory):
             "invitation_id": manager.post("/programmes/p/invitations", {"name": HOSTILE, "cpas": ["a"]})["id"],
             "person_id": next(p["id"] for p in manager.items("/programmes/p/people") if p["role"] == "operator"),
             "token_id": 1,
+            "finding_id": finding["id"],
             "meter": "FT-1",
         }
         visitors = {role: Visitor(service.app, client.token) for role, client in clients.items()}
@@ -138,7 +142,8 @@ def test_a_stranger_can_change_nothing(world):
     for rule in world.app.url_map.iter_rules():
         if rule.endpoint.startswith("console.") and "POST" in rule.methods and rule.arguments:
             path = addresses.build(rule.endpoint, {part: world.parts[part] for part in rule.arguments}, method="POST")
-            needs_another_role = "verification" in path or path.startswith("/people") or path.endswith("/people/new")
+            of_verifiers = path.endswith(("/verification", "/findings", "/closure"))
+            needs_another_role = of_verifiers or path.startswith("/people") or path.endswith("/people/new")
             assert stranger.client.post(path, data=fields).status_code == (403 if needs_another_role else 404)
 
 

@@ -21,7 +21,9 @@ from cpa_types.engine.reading import Reading, family_of
 from poa.access.policy import Caller, Right
 from poa.errors import Problem, Refused
 from poa.files.file_map import FileMap
-from poa.months import month_of, month_text, now, today
+from poa.finding_log.of_uploads import receive_and_check
+from poa.findings.table import months_in
+from poa.months import month_of, month_text, now, parse_month, today
 from poa.portfolio.fields import Line, Month, Spec, parse
 from poa.portfolio.labels import explanation, label
 from poa.programmes.cpas import get_cpa
@@ -97,12 +99,14 @@ def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: 
             raise Refused("fill in at least one reading")
         file = _as_file(found.code, entry.month, data)
         try:
-            preview = receive([file], dry_run=True)
+            preview = receive_and_check(store, who, code, [file], FileMap(), dry_run=True)
         except Refused as refused:
             raise Refused(_at_fields(refused.problems)) from None
         empty, seal = _left_empty(asked, data), sha256(repr([entry.month, data, preview.changes]).encode())
-        if (empty or preview.warnings or preview.changes) and request.form.get("_confirmed") != seal:
-            doubts = {"empty": empty, "preview": preview, "seal": seal}
+        still_open = [each for each in preview.findings or () if each.status == "open"]
+        blocking = [each for each in still_open if parse_month(entry.month) in months_in(each.months)]
+        if (empty or blocking or preview.warnings or preview.changes) and request.form.get("_confirmed") != seal:
+            doubts = {"empty": empty, "blocking": blocking, "preview": preview, "seal": seal}
             return replace(screen, button="Store it as it is", context={"doubts": doubts}).show()
         receive([file], reason=entry.reason)
         flash(f"The readings for {entry.month} are stored.")
