@@ -129,3 +129,16 @@ def test_a_twin_in_another_programme_is_named_only_to_those_granted_it(service):
     assert "CPA secret-site of programme p" in admins["detail"]
     assert fields(theirs) == ["double_counting_site"]
     assert "secret-site" not in str(theirs) + str(other.get("/programmes/q/cpas/twin/eligibility"))
+
+
+def test_a_statement_that_backs_an_option_only_warns_unless_it_is_denied(manager):
+    unstated, denied = (
+        eligible_cpa(code, n, parameters={"baseline_basis": "campaign"}) for n, code in ((1, "b"), (2, "c"))
+    )
+    unstated["statements"].pop("ten_day_campaign", None)
+    denied["statements"]["ten_day_campaign"] = {"holds": False, "evidence": "It lasted a week"}
+    manager.post(CPAS, [unstated, denied])
+    assert manager.get(f"{CPAS}/b/eligibility?included_on=2015-01-01")["status"] == "pass"
+    outcome = manager.post(INCLUSIONS, IN_2015, expect=201)
+    assert (outcome["included"], [each["cpa"] for each in outcome["turned_away"]]) == (["a", "b"], ["c"])
+    assert [(each["cpa"], each["field"]) for each in outcome["warnings"]] == [("b", "statements.ten_day_campaign")]
