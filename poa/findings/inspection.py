@@ -16,6 +16,7 @@ from cpa_types.engine.reading import Reading, family_of
 from cpa_types.engine.scope import COMPLETE
 from cpa_types.engine.terms import Grid, Ref, Term
 from poa.calculation.batch import Computed
+from poa.calculation.rollup.months import quotient
 from poa.calculation.tables import spelt_month
 from poa.eligibility.candidate import Candidate
 from poa.findings.provenance import Provenance
@@ -59,6 +60,11 @@ class Inspection:
         return (self.computed.evaluation.grid(Ref(COMPLETE)) > 0) & self.counted
 
     @cached_property
+    def day_share(self) -> Grid:
+        """The part of a month's amount that falls on one day."""
+        return quotient(self.batch.calendar["share"], self.batch.calendar["credited_days"])
+
+    @cached_property
     def readings(self) -> dict[str, Reading]:
         """Those that sites sent and the equations read."""
         graph = self.computed.evaluation.graph
@@ -98,15 +104,13 @@ class Inspection:
         values: Sequence[Term] = (),
     ) -> None:
         """One finding for each CPA that has any of the cells, in order. `values` are those behind each month."""
-        cpa, row = np.nonzero(cells.T)
-        if not cpa.size:
+        if not (positions := np.flatnonzero(cells.any(axis=0))).size:
             return
-        blocks = blocks or kind in self.also_blocking
-        month = self.computed.timeline.month[row, cpa]
-        is_first = np.diff(cpa, prepend=-1) != 0
-        positions = cpa[is_first]
-        basis = _basis(cpa, month, [np.broadcast_to(v, cells.shape)[row, cpa] for v in values]) if blocks else None
-        table = pl.DataFrame({"cpa": self.computed.codes[positions], "months": _month_ranges(cpa, month, is_first)})
+        month, basis = self.computed.timeline.month, None
+        if blocks := blocks or kind in self.also_blocking:
+            cpa, row = np.nonzero(cells.T)
+            basis = _basis(cpa, month[row, cpa], [np.broadcast_to(v, cells.shape)[row, cpa] for v in values])
+        table = pl.DataFrame({"cpa": self.computed.codes[positions], "months": _month_ranges(cells, month)})
         table = table.with_columns(
             id=pl.col("cpa") + SEPARATOR.join(("", kind, subject)),
             kind=pl.lit(kind),
@@ -119,10 +123,14 @@ class Inspection:
         self.tables.append(table.select(FINDINGS.names()).cast(FINDINGS))
 
 
-def _month_ranges(cpa: Term, month: Term, is_first: Mask) -> pl.Series:
-    begins = np.flatnonzero(is_first | (np.diff(month, prepend=0) > 1))
-    ends = np.append(begins[1:], month.size) - 1
-    runs = pl.DataFrame({"cpa": cpa[begins], "a": month[begins], "b": month[ends]})
+def _month_ranges(cells: Mask, month: Term) -> pl.Series:
+    """From the ends of each stretch of rows. Two stretches may still join, across one part of a split month."""
+    cpa, edge = np.nonzero(np.diff(cells, axis=0, prepend=False, append=False).T)
+    cpa = cpa[::2]
+    a, b = month[edge[::2], cpa], month[edge[1::2] - 1, cpa]
+    begins = np.flatnonzero(np.append(True, (cpa[1:] != cpa[:-1]) | (a[1:] - b[:-1] > 1)))
+    ends = np.append(begins[1:], cpa.size) - 1
+    runs = pl.DataFrame({"cpa": cpa[begins], "a": a[begins], "b": b[ends]})
     first, last = spelt_month("a"), spelt_month("b")
     text = pl.when(pl.col("a") == pl.col("b")).then(first).otherwise(first + " to " + last)
     return runs.select("cpa", text).group_by("cpa", maintain_order=True).agg(pl.col("a").str.join(", "))["a"]

@@ -94,7 +94,8 @@ def _outliers(batch: Inspection, names: tuple[str, ...], load: _Load) -> _Outlie
     reading, amount = batch.readings[present[0]], _best(batch, present[0])
     for name in present[1:]:
         amount = np.nan_to_num(amount) + np.nan_to_num(_best(batch, name))
-    amount = np.where((amount > 0) & batch.complete, amount, np.nan)
+    if not (counts := (amount > 0) & batch.complete).all():
+        amount = np.where(counts, amount, np.nan)
     per = load.intakes[0] if load.intakes and reading.rollup == "sum" and names[0] not in load.intakes else None
     values = quotient(amount, load.intake) if per else amount
     if not (np.fmax.reduce(values, axis=0) > FACTOR * np.fmin.reduce(values, axis=0)).any():
@@ -118,10 +119,10 @@ def _outliers(batch: Inspection, names: tuple[str, ...], load: _Load) -> _Outlie
 
 def _best(batch: Inspection, name: str) -> Grid:
     """The best estimate of a level, or of an amount for a whole day."""
-    reading, value, calendar = batch.readings[name], batch.batch.reported[name], batch.batch.calendar
+    reading, value = batch.readings[name], batch.batch.reported[name]
     if reading.rollup != "sum":
         return value + batch.detail(ZEROS, name) + batch.detail(BLANKS, name)  # type: ignore[no-any-return]
-    of_month = value * quotient(calendar["share"], calendar["credited_days"])
+    of_month = value * batch.day_share
     if not (reading.metered and np.ndim(hours := batch.detail(HOURS, name))):
         return of_month
     return np.where(hours > 0, quotient(value * 24, hours), of_month)

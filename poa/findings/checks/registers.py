@@ -25,7 +25,9 @@ def _check(batch: Inspection, name: str) -> None:
     value, is_finer = batch.batch.reported[name], batch.detail(DAYS, name) > 0
     # Both parts of a month that a renewal splits hold the same monthly row.
     has = ~np.isnan(value) & batch.counted & (is_finer | (batch.batch.calendar["split"] == 0))
-    first, last = (np.where(is_finer, batch.detail(end, name), value) for end in (FIRST, LAST))
+    first = last = value
+    if np.any(is_finer):
+        first, last = (np.where(is_finer, batch.detail(end, name), value) for end in (FIRST, LAST))
     if not (steady := ~(has[1:] & has[:-1] & (first[1:] <= last[:-1])).any(axis=0)).any():
         return
     rows = np.where(is_finer, batch.detail(RISING, name), 1) * has
