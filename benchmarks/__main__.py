@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import files, kernels, limits, rivals, runs, traffic
+from benchmarks import files, kernels, limits, logger, rivals, runs, traffic
 from benchmarks.load import Load
 from jobs.tuning import tune_process
 
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "large": runs.measure_large,
     "scattered": runs.measure_scattered,
     "traffic": traffic.measure,
+    "logger": logger.measure,
     "limits": limits.measure,
 }
 

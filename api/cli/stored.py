@@ -45,15 +45,16 @@ def replay(place: str) -> None:
     """
     from poa.runs.archived import replay as replaying
 
+    remarks: list[str] = []
     try:
-        run = replaying.replay(place)
+        run = replaying.replay(place, remarks.append)
     except Damaged as error:
         raise failure(DAMAGED, "the archive is damaged:", error) from None
     except replaying.EngineChanged as error:
         raise failure(ENGINE_CHANGED, "the sums match, but the engine has changed:", error) from None
     summary = run.manifest.summary
     click.echo(f"Run {run.manifest.run} replays: {sum(summary.cpas.values()):,} CPAs, {summary.credits:,} credits.")
-    click.echo(f"SHA-256 of its manifest: {run.manifest_sha256}")
+    click.echo("\n".join([*remarks, f"SHA-256 of its manifest: {run.manifest_sha256}"]))
 
 
 @click.command("check-archive")

@@ -17,10 +17,12 @@ from poa.calculation.batch import Computed
 from poa.calculation.calculate import compute_one
 from poa.calculation.site import Site, Span
 from poa.months import consecutive
-from poa.readings.frame import DAY, MONTH, month_number
+from poa.readings.frame import DAY, MONTH, month_number, with_every_source
 
 FileName = Callable[[int, int], str]
 """Names a file by its upload's number and its position in that upload."""
+RowsOf = Callable[[int, int], pl.DataFrame]
+"""The CPA's current rows from one month to another. A logger's are read only when they are asked for."""
 WHAT_IF = "set by this preview's what-if"
 
 
@@ -48,13 +50,13 @@ class Origin:
 class Trace:
     site: Site
     computed: Computed
-    readings: pl.DataFrame
-    """The CPA's current rows."""
+    rows_of: RowsOf
     file_name: FileName
     upload_ids: Mapping[int, str] = field(default_factory=dict)
     """By sequence number."""
     what_if: frozenset[str] = frozenset()
     """The parameters that a preview put over the CPA's own."""
+    _by_month: dict[int, pl.DataFrame] = field(default_factory=dict)
 
     @property
     def graph(self) -> Graph:
@@ -118,10 +120,11 @@ class Trace:
     def rows_behind(self, reading: str, row: int) -> list[FileRows]:
         """The rows of users' files that make a reading's value in one row of the grid."""
         derived = self.graph.methodology.use[family_of(reading)].reading.derived
-        names = [name for name in (derived.sources if derived else (reading,)) if name in self.readings]
         row = self.sampled_row(reading, row)
-        rows = self._by_month.get(self.months[row])
-        if rows is None or not names:
+        if (month := self.months[row]) not in self._by_month:
+            self._by_month[month] = self.placed_rows(month, month)
+        rows = self._by_month[month]
+        if not (names := [name for name in (derived.sources if derived else (reading,)) if name in rows]):
             return []
         rows = rows.filter(
             pl.any_horizontal(pl.col(names).is_not_null()), (pl.col("at") == row) | pl.col("at").is_null()
@@ -132,18 +135,13 @@ class Trace:
             for upload, file, found in files.iter_rows()
         ]
 
-    @cached_property
-    def placed_readings(self) -> pl.DataFrame:
-        """Adds `month`, and `at`: a finer row's place in the grid, -1 on an uncredited day, null for a monthly row."""
-        rows = self.readings.with_columns(month=month_number(pl.col("time")))
+    def placed_rows(self, first: int, last: int) -> pl.DataFrame:
+        """With `month`, and `at`: a finer row's place in the grid, -1 on an uncredited day, null for a monthly row."""
+        rows = with_every_source(self.rows_of(first, last)).with_columns(month=month_number(pl.col("time")))
         month, day = rows["month"].to_numpy(), rows["time"].dt.epoch("s").to_numpy() // DAY
         at, credited = self.computed.timeline.rows_of_days(month * 0, month, day)
         at[~credited] = -1
         return rows.with_columns(at=pl.when(pl.col("step") != MONTH).then(pl.Series(at)))
-
-    @cached_property
-    def _by_month(self) -> dict[int, pl.DataFrame]:
-        return {key[0]: part for key, part in self.placed_readings.partition_by("month", as_dict=True).items()}
 
 
 def _where_set(name: str, spans: Sequence[Span]) -> Origin:
@@ -160,4 +158,8 @@ def _where_set(name: str, spans: Sequence[Span]) -> Origin:
 
 def trace_site(site: Site, readings: pl.DataFrame, file_name: FileName, through: int | None = None) -> Trace:
     own = readings.filter(pl.col("cpa") == site.code)
-    return Trace(site, compute_one(site, own, through), own, file_name)
+
+    def rows_of(first: int, last: int) -> pl.DataFrame:
+        return own.filter(month_number(pl.col("time")).is_between(first, last))
+
+    return Trace(site, compute_one(site, own, through), rows_of, file_name)

@@ -20,13 +20,14 @@ from poa.findings.provenance import Provenance, Sent
 from poa.findings.table import cpa_of, months_in
 from poa.months import consecutive
 from poa.programmes.resolver import Resolver
-from poa.readings.current import current
-from poa.readings.frame import combine, month_number, with_every_source, without_empty_columns, without_empty_rows
+from poa.readings.frame import combine, month_number, with_every_source
 from poa.storage.paging import View, among
 from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.uploads import Upload
 from poa.store import Store
-from poa.uploads.stored_rows import cpa_rows, rows_as_stored, with_amounts
+from poa.uploads.rollups import readings_of
+from poa.uploads.row_set import window
+from poa.uploads.stored_rows import row_set
 
 MOST_CPAS_AT_ONCE = 25
 """Each CPA's whole history is computed, which for more of them is the work of a run."""
@@ -65,19 +66,22 @@ def standing_findings(
     by_shard: defaultdict[int, dict[int, str]] = defaultdict(dict)
     for cpa in cpas:
         by_shard[cpa.shard][cpa.id] = cpa.code
-    frames = [rows_as_stored(store, programme, shard, own, programme.sequence) for shard, own in by_shard.items()]
-    if unstored:
-        frames.append(unstored[0].with_columns(upload=pl.lit(programme.sequence + 1, pl.UInt32)))
-    readings = without_empty_columns(without_empty_rows(current(with_amounts(combine(frames)))))
     with store.database.read() as session:
         candidates, _ = Resolver(session, programme).of_each(cpas)
-        uploads = uploads_behind(session, programme.id, readings["upload"].unique().to_list())
+    sites, found = [each.site for each in candidates], []
+    for shard, own in by_shard.items():
+        stored = row_set(store, programme, shard, own, programme.sequence, unstored=unstored[0] if unstored else None)
+        found.append(readings_of(store, programme, shard, stored, sites))
+    with store.database.read() as session:
+        uploads = uploads_behind(session, programme.id, {number for each in found for number in each.uploads})
         events = events_of(session, programme.id, [cpa.id for cpa in cpas])
     if unstored:
         uploads[programme.sequence + 1] = unstored[1]
     included = {cpa.code: None for cpa in cpas if cpa.state != "proposed"}
-    inspector = Inspector(programme.spec, candidates, Provenance(readings, uploads), included)
-    calculate([each.site for each in candidates], readings, by=(), threads=1, inspect=inspector)
+    inspector = Inspector(
+        programme.spec, candidates, Provenance(combine([each.origins for each in found]), uploads), included
+    )
+    calculate(sites, combine([each.together for each in found]), by=(), threads=1, inspect=inspector)
     return Found(pl.concat([with_acceptances(inspector.findings(), events), raised_findings(events)]), events)
 
 
@@ -107,9 +111,10 @@ def detail_of(
 def _rows_behind(store: Store, programme: Programme, cpa: Cpa, view: FindingView, sequence: int) -> list[RowsBehind]:
     if not view.readings or not view.months:
         return []
-    rows = current(cpa_rows(store, programme, cpa.shard, {cpa.id: cpa.code}, sequence))
+    months, stored = months_in(view.months), row_set(store, programme, cpa.shard, {cpa.id: cpa.code}, sequence)
+    rows = stored.rows(window(cpa.code, min(months), max(months)))
     has_value = pl.any_horizontal(False, *(pl.col(name).is_not_null() for name in view.readings if name in rows))
-    rows = rows.filter(month_number(pl.col("time")).is_in(months_in(view.months)), has_value)
+    rows = rows.filter(month_number(pl.col("time")).is_in(months), has_value)
     files = with_every_source(rows).group_by("upload", "file").agg("row").sort("upload", "file")
     with store.database.read() as session:
         query = select(Upload.sequence, Upload.id, Upload.sender, Upload.sources).filter_by(programme_id=programme.id)

@@ -16,7 +16,7 @@ from poa.storage.tables.issuance import Issuance
 from poa.storage.tables.programmes import Evidence, Programme
 from poa.storage.tables.records import ChangeRecord
 from poa.storage.tables.runs import Run, Task
-from poa.storage.tables.uploads import Snapshot, Upload, UploadPart
+from poa.storage.tables.uploads import RollupCache, RowBlock, Snapshot, Upload, UploadPart
 from poa.store import Store
 
 
@@ -70,6 +70,8 @@ def _named(session: Session) -> Iterator[Stored]:
         yield from sources["received"]
     for column in (UploadPart.stored, Evidence.stored, Issuance.record):
         yield from session.scalars(select(column))
+    files = session.execute(select(RowBlock.key, RowBlock.sha256, RowBlock.size).distinct())
+    yield from (Stored(key=key, sha256=sha256, size=size) for key, sha256, size in files)
     runs = {run.id: run for run in session.scalars(select(Run))}
     yield from (run.manifest for run in runs.values() if run.manifest)
     # From the tasks and not the manifests, since the retry of a failed run needs the shards that were done.
@@ -80,6 +82,6 @@ def _named(session: Session) -> Iterator[Stored]:
 
 def _spare(session: Session) -> Iterator[str]:
     """What can be made again is neither damage when it is lost, nor an orphan when it is there."""
-    yield from (stored["key"] for stored in session.scalars(select(Snapshot.stored)))
+    yield from (stored["key"] for cache in (Snapshot, RollupCache) for stored in session.scalars(select(cache.stored)))
     results = session.scalars(select(Task.result).where(Task.kind != SHARD))
     yield from (result["file"]["key"] for result in results if result and "file" in result)

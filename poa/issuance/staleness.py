@@ -20,11 +20,11 @@ from poa.errors import Refused
 from poa.finding_log.raised import left_out_of
 from poa.issuance.review import require_status
 from poa.programmes.resolver import Resolver
-from poa.readings.current import current
 from poa.readings.differences import differences
 from poa.readings.frame import MONTH
-from poa.runs.archived.account import Account, up_to
+from poa.runs.archived.account import Account, last_month_of, up_to
 from poa.runs.archived.run import ArchivedRun, Shard
+from poa.runs.archived.shard import OpenShard
 from poa.runs.balances import positions
 from poa.runs.issued_months import LEAST_CORRECTION_T
 from poa.storage.paging import Page, Paging, View, among, page_from
@@ -32,7 +32,8 @@ from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.runs import Run
 from poa.storage.tables.uploads import UploadCpa, Withdrawal
 from poa.store import Store
-from poa.uploads.stored_rows import cpa_rows
+from poa.uploads.row_set import RowSet, differing
+from poa.uploads.stored_rows import row_set
 
 
 class Stale(View):
@@ -74,8 +75,8 @@ def check_freshness(store: Store, run: Run, archived: ArchivedRun) -> Freshness:
         if shard.rules < CURRENT_RULES:
             stale = _changed_by_rules(archived, shard, found.values()) | stale
         if suspects := {standing[code].id: code for code in found if code in touched and code not in stale}:
-            used = archived.table(shard, "readings").filter(pl.col("cpa").is_in(list(suspects.values())))
-            standing_now = current(cpa_rows(store, programme, shard.number, suspects, programme.sequence))
+            used = OpenShard(archived, shard).rows(suspects.values())
+            standing_now = row_set(store, programme, shard.number, suspects, programme.sequence)
             stale |= _changed_readings(used, standing_now, [found[code] for code in suspects.values()])
     return Freshness(accounts, standing, programme.sequence, {code: stale[code] for code in accounts if code in stale})
 
@@ -165,22 +166,23 @@ def _changed_by_rules(archived: ArchivedRun, shard: Shard, accounts: Collection[
     through = max((account.through or 0 for account in accounts), default=0)
     now = calculate(sites, archived.table(shard, "readings"), through, by=["month"]).tables["month"]
     both = archived.table(shard, "months", ["cpa", "month", "ER"]).join(now, ["cpa", "month"], how="left")
-    differing = set(
-        both.filter(((pl.col("ER") - pl.col("ER_right")).abs() > LEAST_CORRECTION_T).fill_null(True))["cpa"]
-    )
-    return {
-        site.code: "the rules have changed since, and give other figures" for site in sites if site.code in differing
-    }
+    changed = set(both.filter(((pl.col("ER") - pl.col("ER_right")).abs() > LEAST_CORRECTION_T).fill_null(True))["cpa"])
+    return {site.code: "the rules have changed since, and give other figures" for site in sites if site.code in changed}
 
 
-def _changed_readings(used: pl.DataFrame, standing: pl.DataFrame, accounts: list[Account]) -> dict[str, str]:
+def _changed_readings(used: RowSet, standing: RowSet, accounts: list[Account]) -> dict[str, str]:
     sites = [up_to(account.site, account.through) for account in accounts if account.site]
     covered = pl.DataFrame([(s.code, s.first_day, s.last_day) for s in sites], ["cpa", "first", "last"], orient="row")
     first = pl.when(pl.col("step") == MONTH).then(pl.col("first").dt.month_start()).otherwise("first")
-    changed = differences(used, standing).join(covered, "cpa", maintain_order="left")
-    counted = changed.filter(pl.col("time").dt.date().is_between(first, "last"))
-    examples = counted.group_by("cpa", maintain_order=True).agg(pl.first("reading", "time"), pl.len())
+    examples: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+    for then, now in differing(used, standing, last_month_of(accounts)):
+        changed = differences(then, now).join(covered, "cpa", maintain_order="left")
+        counted = changed.filter(pl.col("time").dt.date().is_between(first, "last"))
+        firsts = counted.group_by("cpa", maintain_order=True).agg(pl.first("reading", "time"), pl.len())
+        for code, reading, time, count in firsts.iter_rows():
+            examples.setdefault(code, f"{reading} for {time:%Y-%m} has changed")
+            counts[code] += count
     return {
-        code: f"{reading} for {time:%Y-%m} has changed" + (f", and {count - 1} more values" if count > 1 else "")
-        for code, reading, time, count in examples.iter_rows()
+        code: text + f", and {counts[code] - 1} more values" * (counts[code] > 1) for code, text in examples.items()
     }

@@ -48,8 +48,12 @@ class Changes:
 
 
 def compare(stored: pl.DataFrame, new: pl.DataFrame, file_names: Sequence[str] = ()) -> Changes:
-    """`stored` is all earlier rows of the upload's CPAs. With `file_names`, warnings name their file and row."""
-    standing = current(stored)
+    """`stored` has the CPAs' rows in and around its months. With `file_names`, warnings name their file and row."""
+    history = current(stored)
+    first, last = new.select(
+        pl.col("time").min().dt.truncate("1mo"), last=pl.col("time").max().dt.truncate("1mo").dt.offset_by("1mo")
+    ).row(0)
+    standing = history.filter(pl.col("time").is_between(first, last, closed="left")) if first else history.clear()
     result = Changes()
     warnings = result.warnings
     for name in reading_names(new):
@@ -62,7 +66,7 @@ def compare(stored: pl.DataFrame, new: pl.DataFrame, file_names: Sequence[str] =
         file, number = (file_names[row["file"]], row["row"]) if file_names else (None, None)
         return Problem(message, file, number, cpa=row["cpa"])
 
-    warnings.add_rows("outlier", outliers(new, standing), lambda row: placed(row, describe_outlier(row)))
+    warnings.add_rows("outlier", outliers(new, history), lambda row: placed(row, describe_outlier(row)))
     for found in _breaches_with_stored(standing, new):
         warnings.add_rows(
             "cross_check", found, lambda row: placed(row, f"with the readings that are stored, {row['message']}")

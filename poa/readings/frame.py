@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 MONTH = 0
 """The `step` of a monthly row, since months have no fixed length."""
 DAY = 86_400
+ROLLED = 2**32 - 1
+"""The `step` of a row that stands for a month of finer ones, which `poa.calculation.rollup` has rolled up."""
 
 KEYS = pl.Schema(
     {

@@ -14,6 +14,7 @@ from poa.runs.archived.results import open_run
 from poa.runs.archived.shard import OpenShard
 from poa.runs.overrides import overridden, warnings_of
 from poa.store import Store
+from poa.uploads.row_set import window
 
 
 def explain_in_run(
@@ -42,8 +43,8 @@ def _find(store: Store, who: Caller, run_id: str, cpa: str) -> tuple[OpenShard, 
 
 def _trace(shard: OpenShard, code: str) -> Trace:
     """Computed anew from the archived inputs. A working that does not lead to the archived figures is refused."""
-    account, readings, sources = shard.accounts[code], shard.table("readings"), shard.sources
-    archived_t = shard.table("months").filter(cpa=code)["ER"]
+    account, readings, sources = shard.accounts[code], shard.inputs([code]), shard.sources
+    archived_t = shard.of("months", [code])["ER"]
     if account.site is None:
         raise Conflict(Problem(fault, cpa=code) for fault in account.faults)
     try:
@@ -55,7 +56,8 @@ def _trace(shard: OpenShard, code: str) -> Trace:
     if len(now_t) != len(archived_t) or not now_t.is_close(archived_t, rel_tol=1e-9, abs_tol=1e-6).all():
         raise Conflict(Problem("this release computes other figures than the run archived; start a new run", cpa=code))
     ids = {number: upload["id"] for number, upload in sources.items()}
-    return replace(trace, upload_ids=ids, what_if=frozenset(shard.run.manifest.request.parameters))
+    rows, what_if = shard.rows([code]), frozenset(shard.run.manifest.request.parameters)
+    return replace(trace, rows_of=lambda *months: rows.rows(window(code, *months)), upload_ids=ids, what_if=what_if)
 
 
 def _notes(shard: OpenShard, code: str) -> list[str]:

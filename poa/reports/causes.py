@@ -20,6 +20,7 @@ from poa.runs.archived.shard import OpenShard, within
 from poa.runs.overrides import overridden
 from poa.storage.paging import View
 from poa.storage.tables.base import Json
+from poa.uploads.row_set import differing
 
 Kind = Literal[
     "cpa_set", "status", "type", "period", "parameter", "reading", "meter", "rules", "ledger", "software", "unexplained"
@@ -191,10 +192,33 @@ def _covers(values: InForce, day: date) -> bool:
 
 
 def _readings(old: OpenShard, new: OpenShard, shared: Periods, most: int | None) -> pl.DataFrame:
-    if not shared or old.shard.files["readings"].sha256 == new.shard.files["readings"].sha256:
+    if not shared or _sums(old) == _sums(new):
         return CAUSES.to_frame()
     periods = pl.DataFrame([(code, *period) for code, period in shared.items()], _PERIODS, orient="row")
-    then, now = (within(shard.table("readings"), periods).drop("month") for shard in (old, new))
+    found, counts = [], [pl.DataFrame(schema={"cpa": pl.String, "len": pl.Int64})]
+    for lot in differing(old.rows(shared), new.rows(shared), max(last for _, last in shared.values())):
+        changed = _changed(old, new, *(within(rows, periods).drop("month") for rows in lot))
+        counts.append(changed.group_by("cpa").agg(pl.len().cast(pl.Int64)))
+        found.append(changed if most is None else changed.filter(pl.int_range(pl.len()).over("cpa") < most))
+    if not found:
+        return CAUSES.to_frame()
+    changed = pl.concat(found).sort("cpa", "time", "name", "step")
+    if most is not None:
+        unlisted = pl.concat(counts).group_by("cpa").agg(unlisted=(pl.sum("len") - most).clip(lower_bound=0))
+        changed = changed.filter(pl.int_range(pl.len()).over("cpa") < most).join(unlisted, "cpa", maintain_order="left")
+    time, step = pl.col("time").dt, pl.col("step")
+    when = pl.when(step == MONTH).then(time.strftime("%Y-%m")).when(step >= DAY).then(time.strftime("%Y-%m-%d"))
+    changed = changed.with_columns(kind=pl.lit("reading"), when=when.otherwise(time.strftime("%Y-%m-%d %H:%M:%S")))
+    return changed.drop("time", "step")
+
+
+def _sums(shard: OpenShard) -> list[str]:
+    return [
+        file.sha256 for name, file in sorted(shard.shard.files.items()) if name in ("readings", "loose_rows", "blocks")
+    ]
+
+
+def _changed(old: OpenShard, new: OpenShard, then: pl.DataFrame, now: pl.DataFrame) -> pl.DataFrame:
     # Most rows are the very same on both sides, and dropping those first spares turning them into values.
     both = combine([then, now])
     differs = ~both.is_duplicated()
@@ -204,14 +228,7 @@ def _readings(old: OpenShard, new: OpenShard, shared: Periods, most: int | None)
     )
     values = [_values(side, shard, rows) for side, shard, rows in zip(_SIDES, (old, new), sides, strict=True)]
     changed = values[0].join(values[1], ["cpa", "name", "time", "step"], how="full", coalesce=True)
-    changed = changed.filter(pl.col("old").ne_missing(pl.col("new"))).sort("cpa", "time", "name", "step")
-    if most is not None:
-        changed = changed.with_columns(unlisted=(pl.len().over("cpa").cast(pl.Int64) - most).clip(lower_bound=0))
-        changed = changed.filter(pl.int_range(pl.len()).over("cpa") < most)
-    time, step = pl.col("time").dt, pl.col("step")
-    when = pl.when(step == MONTH).then(time.strftime("%Y-%m")).when(step >= DAY).then(time.strftime("%Y-%m-%d"))
-    changed = changed.with_columns(kind=pl.lit("reading"), when=when.otherwise(time.strftime("%Y-%m-%d %H:%M:%S")))
-    return changed.drop("time", "step")
+    return changed.filter(pl.col("old").ne_missing(pl.col("new"))).sort("cpa", "time", "name", "step")
 
 
 def _values(side: str, shard: OpenShard, rows: pl.DataFrame) -> pl.DataFrame:

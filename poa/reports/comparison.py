@@ -165,7 +165,7 @@ class _Pair:
         """Finds damage before a stream begins, when it can still be an error and not a short file."""
         for run in (self.old, self.new):
             for shard in run.manifest.shards:
-                for name in ("parameters", "readings", "sources", "years"):
+                for name in shard.files.keys() & {"parameters", "readings", "loose_rows", "blocks", "sources", "years"}:
                     run.archive.get(run.stored(shard, name))
 
     def notes(self) -> list[str]:

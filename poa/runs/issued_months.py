@@ -1,6 +1,6 @@
 """What the months that are issued already come to now, and how much of that is due to a change of the rules."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from poa.months import month_ranges
 from poa.readings.frame import month_number, reading_names
 from poa.runs.archived.account import Account, up_to
 
+RowsOf = Callable[[dict[str, int]], pl.DataFrame]
+"""Gives the rows of CPAs, each up to its own last month."""
 KEY = ["cpa", "vintage"]
 LEAST_CORRECTION_T = 1e-6
 """Tonnes are rounded to six decimals, so a smaller change is float noise."""
@@ -84,15 +86,20 @@ def standing_notes(unknown: pl.DataFrame) -> list[tuple[str, str]]:
     ]
 
 
-def changed_by_rules(accounts: Sequence[Account], months: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
-    """For months that were issued under older rules: what the new ones alone make of them, in words."""
+def changed_by_rules(accounts: Sequence[Account], months: pl.DataFrame, rows_of: RowsOf | None) -> pl.DataFrame:
+    """For months that were issued under older rules: what the new ones alone make of them, in words.
+
+    Older rules roll rows up in their own way. A replay compares no words, and needs no rows.
+    """
+    if rows_of is None:
+        return _BY_RULES.to_frame()
     found = []
     older = [a for a in accounts if a.site and a.issued_rules and a.issued_rules < a.site.rules]
     for rules in {account.issued_rules or 0 for account in older}:
         last = {a.code: a.issued_through or 0 for a in older if a.issued_rules == rules}
         sites = [up_to(a.site, last[a.code]) for a in older if a.site and a.code in last]
         as_then = [replace(site, rules=rules, meters=(), plan=MonitoringPlan()) for site in sites]
-        then = calculate(as_then, readings, max(last.values()), by=["month"], threads=1).tables["month"]
+        then = calculate(as_then, rows_of(last), max(last.values()), by=["month"], threads=1).tables["month"]
         both = vintage_sums(months, last, "now_t").join(vintage_sums(then, last, "then_t"), KEY, maintain_order="left")
         news = "; ".join(f"version {each}, on {CHANGES[each]}" for each in range(rules + 1, sites[0].rules + 1))
         found += [

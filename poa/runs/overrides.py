@@ -19,7 +19,7 @@ def overridden(shard: OpenShard, names: Iterable[str]) -> pl.DataFrame:
         shard.readings.drop_nulls(name).select("cpa", parameter=pl.lit(name), month="month")
         for name in names
         if any(name in METHODOLOGIES[each].use for each in shard.shard.methodologies)  # spares opening the readings
-        and name in shard.table("readings").columns
+        and name in shard.readings.columns
     ]
     return pl.concat([OVERRIDDEN.to_frame(), *found]).unique(maintain_order=True)
 

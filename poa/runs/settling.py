@@ -12,10 +12,11 @@ from poa.calculation.tables import in_order
 from poa.eligibility.estimates import ESTIMATES
 from poa.findings.kinds import cause_of
 from poa.months import month_ranges
-from poa.runs.archived.account import Account, up_to
+from poa.runs.archived.account import Account, last_month_of, up_to
 from poa.runs.issued_months import (
     KEY,
     LEAST_CORRECTION_T,
+    RowsOf,
     changed_by_rules,
     months_without_history,
     standing_notes,
@@ -47,14 +48,14 @@ def settle(
     estimator: Estimator,
     findings: Callable[[], pl.DataFrame],
     inspect: Inspect | None = None,
+    rows_of: RowsOf | None = None,
 ) -> tuple[dict[str, pl.DataFrame], list[Defaults]]:
     """The RESULT_TABLES with the `estimates` and `findings` that were used, and the defaults that were.
 
     `findings` is called once `inspect` has seen every batch. A replay gives the archived ones.
     """
     sites = [up_to(account.site, account.through) for account in accounts if account.site]
-    through = max((account.through for account in accounts if account.through is not None), default=None)
-    results = calculate(sites, readings, through, threads=1, inspect=inspect)
+    results = calculate(sites, readings, last_month_of(accounts), threads=1, inspect=inspect)
     found = findings()
     codes = [account.code for account in accounts]
     faults = notes_of(ERROR, [(account.code, fault) for account in accounts for fault in account.faults])
@@ -74,7 +75,7 @@ def settle(
         estimates,
         vintage_sums(months, issued, "issued_months_t"),
         standing_priors(accounts, months, unknown, opening),
-        changed_by_rules(accounts, months, readings),
+        changed_by_rules(accounts, months, rows_of),
     )
     return {
         "months": months,

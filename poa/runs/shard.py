@@ -28,9 +28,7 @@ from poa.findings.provenance import Provenance
 from poa.portfolio.specs import ProgrammeSpec
 from poa.programmes.programmes import keep_until
 from poa.programmes.resolver import Resolver
-from poa.readings.current import current
-from poa.readings.frame import with_every_source, without_empty_columns, without_empty_rows
-from poa.runs.archived.account import Account
+from poa.runs.archived.account import Account, last_month_of
 from poa.runs.archived.run import ListedFile, Shard
 from poa.runs.balances import older_rules, opening_balances, positions, prior_issuances
 from poa.runs.flags import flag_findings
@@ -39,6 +37,7 @@ from poa.runs.request import RunRequest
 from poa.runs.settling import OPENING, settle
 from poa.runs.summary import summarise_shard
 from poa.runs.what_if import with_parameters
+from poa.storage.archive import Stored
 from poa.storage.archive.base import parquet_bytes
 from poa.storage.paging import among
 from poa.storage.tables.base import Json
@@ -46,7 +45,9 @@ from poa.storage.tables.programmes import Cpa
 from poa.storage.tables.runs import Run, Task
 from poa.storage.tables.uploads import Upload
 from poa.store import Store
-from poa.uploads.stored_rows import shard_rows
+from poa.uploads.rollups import readings_of, remember
+from poa.uploads.row_set import window
+from poa.uploads.stored_rows import row_set
 
 _WRITERS = 4
 # Plain rows with a Cpa's attributes load several times as fast as mapped objects.
@@ -62,6 +63,8 @@ def software() -> dict[str, str]:
 @dataclass(frozen=True)
 class _Inputs:
     accounts: list[Account]
+    codes: dict[int, str]
+    """By id."""
     candidates: dict[str, Candidate]
     opening: pl.DataFrame
     keep_until: date
@@ -75,7 +78,9 @@ def compute_shard(store: Store, task: Task) -> Json:
         request = RunRequest.model_validate(run.request)
         inputs = _inputs(session, run, request, task.payload["cpas"])
         events = events_of(session, run.programme_id, task.payload["cpas"], run.sequence)
-    readings = _readings(store, run, number, [account.code for account in inputs.accounts])
+    stored = row_set(store, run.programme, number, inputs.codes, run.sequence, for_run=True)
+    sites = [account.site for account in inputs.accounts if account.site]
+    readings = readings_of(store, run.programme, number, stored, sites, last_month_of(inputs.accounts))
 
     def estimator(last_months: dict[str, int]) -> pl.DataFrame:
         by_month = _by_last_month(inputs.candidates, last_months)
@@ -84,11 +89,18 @@ def compute_shard(store: Store, task: Task) -> Json:
     def findings() -> pl.DataFrame:
         return with_acceptances(inspector.findings(), events)
 
-    sequences = with_every_source(readings)["upload"].unique().to_list()
-    inspector = _inspector(store, run, inputs, readings, sequences)
-    tables, defaults = settle(request, inputs.accounts, readings, inputs.opening, estimator, findings, inspector)
+    def rows_of(last_months: dict[str, int]) -> pl.DataFrame:
+        return stored.rows(pl.concat(window(code, 0, last) for code, last in last_months.items()))
+
+    sequences = readings.uploads
+    inspector = _inspector(store, run, inputs, readings.origins, sequences)
+    tables, defaults = settle(
+        request, inputs.accounts, readings.together, inputs.opening, estimator, findings, inspector, rows_of
+    )
     tables["findings"] = tables["findings"].vstack(with_acceptances(flag_findings(tables["cpas"], tables["due"]), ()))
-    tables |= {"readings": readings, "opening": inputs.opening, "statements": _statements(inspector)}
+    tables |= {"readings": readings.rows, "opening": inputs.opening, "statements": _statements(inspector)}
+    if has_loggers := not readings.logged.blocks.is_empty():
+        tables |= {"rollups": readings.rollups, "blocks": readings.logged.blocks, "loose_rows": readings.logged.loose}
     documents = {
         "parameters": inputs.accounts,
         "defaults": defaults,
@@ -101,13 +113,16 @@ def compute_shard(store: Store, task: Task) -> Json:
         return ListedFile(path=path, sha256=stored["sha256"], size=stored["size"], rows=rows)
 
     def put_table(name: str) -> ListedFile:
-        return put(f"{name}.parquet", parquet_bytes(tables[name]), tables[name].height)
+        return put(f"{name}.parquet", parquet_bytes(tables[name], compact=has_loggers), tables[name].height)
 
     # Much of a write is waiting, for the disk or for S3.
     with ThreadPoolExecutor(_WRITERS) as pool:
         written = {name: pool.submit(put_table, name) for name in tables}
         written |= {name: pool.submit(put, f"{name}.json", to_json(each)) for name, each in documents.items()}
     files = {name: each.result() for name, each in written.items()}
+    if rollups := files.get("rollups"):
+        cache = Stored(key=f"{run.folder}/{rollups.path}", sha256=rollups.sha256, size=rollups.size)
+        remember(store, run.programme, number, cache, readings.rollups.height)
     methodologies = sorted({account.methodology for account in inputs.accounts})
     shard = Shard(number=number, methodologies=methodologies, software=software(), files=files, rules=CURRENT_RULES)
     return {"shard": shard.model_dump(), "summary": summarise_shard(tables["cpas"], tables["due"]).model_dump()}
@@ -119,7 +134,7 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
     settled = positions(session, cpa_ids) if issuing else {}
     priors, rules = prior_issuances(session, settled), older_rules(session, run.programme_id, settled)
     asked_of = months_through(session, run, request, cpa_ids)
-    accounts, candidates = [], {}
+    accounts, codes, candidates = [], {}, {}
     cpas: Any = session.execute(select(*_CPA_COLUMNS).where(among(Cpa.id, cpa_ids)).order_by(Cpa.id)).all()
     for cpa, found in zip(cpas, resolver.of_all(cpas), strict=True):
         position, issued_through = settled.get(cpa.id, (0, None))
@@ -130,6 +145,7 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
             through = issued_through
         elif issued_through and asked:
             through = max(asked, issued_through)
+        codes[cpa.id] = cpa.code
         site, faults = None, []
         try:
             if isinstance(found, Refused):
@@ -162,12 +178,7 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
             )
         )
     opening = pl.DataFrame(opening_balances(session, cpa_ids) if issuing else [], OPENING, orient="row")
-    return _Inputs(accounts, candidates, opening, keep_until(session, run.programme))
-
-
-def _readings(store: Store, run: Run, shard: int, codes: list[str]) -> pl.DataFrame:
-    rows = current(shard_rows(store, run.programme, shard, run.sequence).filter(pl.col("cpa").is_in(codes)))
-    return without_empty_columns(without_empty_rows(rows))
+    return _Inputs(accounts, codes, candidates, opening, keep_until(session, run.programme))
 
 
 def _by_last_month(candidates: Mapping[str, Candidate], last_months: Mapping[str, int]) -> dict[int, list[Candidate]]:

@@ -16,7 +16,7 @@ from poa.storage.tables.issuance import Issuance
 from poa.storage.tables.programmes import Evidence, Programme
 from poa.storage.tables.records import ArchiveTie, ChangeRecord
 from poa.storage.tables.runs import Run
-from poa.storage.tables.uploads import UploadPart
+from poa.storage.tables.uploads import RowBlock, UploadPart
 
 _ADVICE = "mount or restore the archive, or correct POA_ARCHIVE_URL"
 
@@ -93,4 +93,4 @@ def _some_keys(session: Session) -> list[str]:
     columns = (Issuance.record, Run.manifest, UploadPart.stored, Evidence.stored)
     named = [each for column in columns for each in session.scalars(select(column).where(column.is_not(None)).limit(3))]
     changes = session.scalars(select(ChangeRecord.key).filter_by(waiting=False).limit(3))
-    return [*(stored["key"] for stored in named if stored), *changes]
+    return [*(stored["key"] for stored in named if stored), *session.scalars(select(RowBlock.key).limit(3)), *changes]

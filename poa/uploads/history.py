@@ -9,11 +9,12 @@ from pydantic import Field
 from sqlalchemy import select
 
 from poa.access.policy import Caller, Right, find_cpa, find_programme
+from poa.months import parse_month
 from poa.portfolio.fields import Line, Month
 from poa.readings import registers
 from poa.readings.current import current
 from poa.readings.differences import long_form
-from poa.readings.frame import KEYS, OTHERS, SOURCE, combine, with_every_source
+from poa.readings.frame import KEYS, OTHERS, SOURCE, combine, month_number, reading_names, with_every_source
 from poa.storage.paging import Page, Paging, View, among, page_of
 from poa.storage.tables.uploads import Upload
 from poa.store import Store
@@ -57,9 +58,14 @@ def list_readings(store: Store, who: Caller, programme_code: str, code: str, que
         programme = find_programme(session, who, programme_code, Right.READ_OWN)
         cpa = find_cpa(session, who, programme, code)
         withdrawn = withdrawn_by(session, programme, programme.sequence)
-    stored = every_row_of(store, programme, cpa)
-    values = _values(stored, pl.col("upload").is_in(withdrawn), query)
-    shown = values.sort("time", "reading", "upload").slice(query.offset, query.limit).with_row_index("_value")
+    stored = every_row_of(store, programme, cpa, parse_month(query.month) if query.month else None)
+    sets = _row_sets(stored, pl.col("upload").is_in(withdrawn), query)
+    times, earlier, total = (None, 0, None) if registers.REGISTER in stored.columns else _page_times(sets[-1], query)
+    values = _values(
+        [rows if times is None else rows.filter(pl.col("time").is_between(*times)) for rows in sets],
+        pl.col("upload").is_in(withdrawn),
+    )
+    shown = values.sort("time", "reading", "upload").slice(query.offset - earlier, query.limit).with_row_index("_value")
     places = _places(shown, stored)
     with store.database.read() as session:
         found = select(Upload).filter_by(programme_id=programme.id).where(among(Upload.sequence, set(places["upload"])))
@@ -78,25 +84,53 @@ def list_readings(store: Store, who: Caller, programme_code: str, code: str, que
         sending = {"sender": upload.sender, "received_at": upload.received_at, "reason": upload.receipt.get("reason")}
         return ReadingValue.model_validate(value | origin | sending)
 
-    return page_of([view(value) for value in shown.iter_rows(named=True)], values.height, query)
+    return page_of(
+        [view(value) for value in shown.iter_rows(named=True)], values.height if total is None else total, query
+    )
 
 
-def _values(stored: pl.DataFrame, is_withdrawn: pl.Expr, query: ReadingQuery) -> pl.DataFrame:
-    def asked_for(rows: pl.DataFrame, standing: bool) -> pl.DataFrame:
-        if query.month:
-            rows = rows.filter(pl.col("time").dt.strftime("%Y-%m") == query.month)
-        values = long_form(current(rows) if standing else rows, [OTHERS] * (OTHERS in rows.columns))
-        return values.filter(reading=query.reading) if query.reading else values
+def _row_sets(stored: pl.DataFrame, is_withdrawn: pl.Expr, query: ReadingQuery) -> list[pl.DataFrame]:
+    """The rows with the values that stand; and for a history, those with every value."""
+
+    def asked_for(rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.filter(month_number(pl.col("time")) == parse_month(query.month)) if query.month else rows
+        return rows.drop(name for name in reading_names(rows) if query.reading not in (None, "", name))
 
     counting = with_amounts(stored.filter(~is_withdrawn))
-    frames = [asked_for(counting, standing=True).with_columns(status=pl.lit("current"))]
+    sets = [current(asked_for(counting))]
     if query.history:
         # A register's former amounts are those that each upload gave by itself.
         values, counts = registers.split(stored)
         by_itself = registers.amounts(registers.rises(counts, by=["upload"]))
-        former = pl.when(is_withdrawn).then(pl.lit("withdrawn")).otherwise(pl.lit("superseded"))
-        every = combine([values, by_itself, counting.clear() if counts.is_empty() else counting])
-        frames.append(asked_for(every, standing=False).with_columns(status=former))
+        sets.append(asked_for(combine([values, by_itself, counting.clear() if counts.is_empty() else counting])))
+    return sets
+
+
+def _page_times(rows: pl.DataFrame, query: ReadingQuery) -> tuple[tuple[datetime, datetime], int, int]:
+    """The first and last time on the page, how many values lie before, and how many there are in all.
+
+    A logger's years hold millions of values, and only those of the page need a row each.
+    """
+    count = pl.sum_horizontal(pl.lit(0, pl.Int64), *(pl.col(name).is_not_null() for name in reading_names(rows)))
+    times = rows.with_columns(count=count).group_by("time").agg(pl.sum("count")).sort("time")
+    times = times.with_columns(through=pl.col("count").cum_sum()).with_columns(
+        before=pl.col("through") - pl.col("count")
+    )
+    page, total = (
+        times.filter(pl.col("through") > query.offset, pl.col("before") < query.offset + query.limit),
+        int(times["count"].sum()),
+    )
+    if page.is_empty():
+        return (datetime(2, 1, 1), datetime(1, 1, 1)), 0, total
+    return (page["time"][0], page["time"][-1]), page["before"][0], total
+
+
+def _values(sets: list[pl.DataFrame], is_withdrawn: pl.Expr) -> pl.DataFrame:
+    former = pl.when(is_withdrawn).then(pl.lit("withdrawn")).otherwise(pl.lit("superseded"))
+    frames = [
+        long_form(rows, [OTHERS] * (OTHERS in rows.columns)).with_columns(status=status)
+        for rows, status in zip(sets, (pl.lit("current"), former), strict=False)
+    ]
     return pl.concat(frames, how="diagonal").unique([*KEYS, "reading"], keep="first", maintain_order=True)
 
 

@@ -15,7 +15,7 @@ from poa.storage.paging import among
 from poa.storage.tables.programmes import Cpa, Programme
 from poa.storage.tables.uploads import SEVERAL_STEPS, UploadCpa
 from poa.store import Store
-from poa.uploads.stored_rows import rows_as_stored, withdrawn_by
+from poa.uploads.stored_rows import stored_around, withdrawn_by
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,15 @@ class Lookups:
         steps = {step for _, step in self._steps(codes)}
         return steps.pop() if len(steps) == 1 and SEVERAL_STEPS not in steps else None
 
-    def stored_rows(self, codes: Collection[str], step: int) -> pl.DataFrame:
-        """The standing values of those CPAs that may have rows of a shorter step."""
+    def stored_rows(self, codes: Collection[str], step: int, months: tuple[int, int]) -> pl.DataFrame:
+        """The standing values in and around those months, of the CPAs that may have rows of a shorter step."""
         finer = {cpa_id for cpa_id, used in self._steps(codes) if used != MONTH and used < step}
         shards: dict[int, dict[int, str]] = {}
         for code in codes:
             if (place := self.places[code])[0] in finer:
                 shards.setdefault(place[1], {})[place[0]] = code
-        programme = self.programme
-        stored = (
-            rows_as_stored(self.store, programme, shard, own, programme.sequence) for shard, own in shards.items()
-        )
+        windows = pl.DataFrame({"cpa": list(codes), "first": months[0], "last": months[1]})
+        stored = (stored_around(self.store, self.programme, shard, own, windows) for shard, own in shards.items())
         return combine([current(registers.split(rows)[0]) for rows in stored])
 
     def gas_bases(self, codes: Collection[str]) -> pl.DataFrame:

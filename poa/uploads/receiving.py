@@ -1,11 +1,9 @@
 """Takes an upload in: all of it, or nothing."""
 
 import hashlib
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import polars as pl
 from sqlalchemy import insert, select, update
@@ -21,19 +19,19 @@ from poa.programmes.programmes import keep_until
 from poa.readings import registers
 from poa.readings.changes import Changes, compare, warn_of_amounts_like_counts, warn_of_counts_as_amounts
 from poa.readings.file_report import FileReport, suggested_map
-from poa.readings.frame import combine, month_number, without_empty_columns
+from poa.readings.frame import combine, month_number
 from poa.readings.intake import Intake, SourceFile, read_upload
 from poa.readings.times.stamps import FIRST_YEAR
 from poa.readings.upload_warnings import WarningList, warning
-from poa.storage.archive import Stored
-from poa.storage.archive.base import json_bytes, parquet_bytes, sha256
+from poa.storage.archive.base import json_bytes, sha256
 from poa.storage.paging import among
 from poa.storage.tables.programmes import Cpa, Programme
-from poa.storage.tables.uploads import SEVERAL_STEPS, Upload, UploadCpa, UploadPart
+from poa.storage.tables.uploads import SEVERAL_STEPS, RowBlock, Upload, UploadCpa, UploadPart
 from poa.store import Store, new_id
 from poa.uploads.lookups import Lookups
-from poa.uploads.stored_rows import rows_as_stored, with_amounts
+from poa.uploads.stored_rows import stored_around, with_amounts
 from poa.uploads.views import ChangedValue, Counts, Receipt, ReceivedFile, UploadView, stored_fields
+from poa.uploads.writing import Written, write_upload
 
 _saved_map = lru_cache(maxsize=1024)(FileMap.model_validate_json)
 
@@ -104,12 +102,14 @@ def receive_upload(
 
     upload = Upload(id=new_id(), programme_id=programme.id, fingerprint=fingerprint, sender=who.name)
     upload.receipt = receipt.model_dump(mode="json") | {"reason": reason, "sender_role": who.role}
-    parts = _archive(store, f"{programme.folder}/uploads/{upload.id}", until, upload, files, read)
+    # Before the commit, so that no row ever names an object that is not there.
+    written = write_upload(store, f"{programme.folder}/uploads/{upload.id}", until, files, read.shards)
+    upload.sources = {"received": written.received, "names": [file.name for file in intake.files]}
     with store.database.write() as session:
         programme = find_programme(session, who, programme_code, Right.UPLOAD, lock=True)
         if earlier := _standing_twin(session, programme, fingerprint):
             return _as_duplicate(earlier, None, dry_run)
-        _commit(session, who, programme, upload, parts, read, file_map)
+        _commit(session, who, programme, upload, written, read, file_map)
         return UploadView.model_validate(stored_fields(upload))
 
 
@@ -175,9 +175,15 @@ def _as_duplicate(earlier: Upload, if_new: Receipt | None, dry_run: bool) -> Upl
 def _receipt(store: Store, programme: Programme, read: _Read) -> Receipt:
     intake, cpas = read.intake, read.cpas
 
+    # A register's reading bears on the months up to the one before it and the one after, however far off those are.
+    first, last = (
+        pl.when("counts").then(far).otherwise(name) for name, far in (("first_month", 0), ("last_month", 10_000 * 12))
+    )
+    windows = cpas.select("cpa", first=first, last=last)
+
     def changes_in(shard: int) -> Changes:
         own = dict(cpas.filter(shard=shard).select("cpa_id", "cpa").iter_rows())
-        stored = rows_as_stored(store, programme, shard, own, programme.sequence)
+        stored = stored_around(store, programme, shard, own, windows)
         return _changes(stored, read.shards[shard], programme.sequence + 1, intake.files)
 
     found = [changes_in(shard) for shard in read.shards]
@@ -216,35 +222,23 @@ def _changes(stored: pl.DataFrame, sent: pl.DataFrame, number: int, files: list[
     return changes
 
 
-def _archive(
-    store: Store, folder: str, until: date, upload: Upload, files: Sequence[SourceFile], read: _Read
-) -> dict[int, Stored]:
-    """Before the commit, so that no row ever names an object that is not there."""
-    put = partial(store.archive.put, keep_until=until)
-    received = [
-        {"name": file.name, **put(f"{folder}/{index}-{re.sub(r'[^A-Za-z0-9._-]', '_', file.name)[-100:]}", file.data)}
-        for index, file in enumerate(files)
-    ]
-    upload.sources = {"received": received, "names": [file.name for file in read.intake.files]}
-    return {
-        shard: put(f"{folder}/readings-{shard:04}.parquet", parquet_bytes(without_empty_columns(rows)))
-        for shard, rows in read.shards.items()
-    }
-
-
 def _commit(
     session: Session,
     who: Caller,
     programme: Programme,
     upload: Upload,
-    parts: dict[int, Stored],
+    written: Written,
     read: _Read,
     file_map: FileMap | None,
 ) -> None:
     upload.sequence, upload.received_at = programme.next_sequence(), now()
     session.add(upload)
     place = {"programme_id": programme.id, "sequence": upload.sequence}
-    session.execute(insert(UploadPart), [{**place, "shard": shard, "stored": each} for shard, each in parts.items()])
+    if parts := [{**place, "shard": shard, "stored": each} for shard, each in written.parts.items()]:
+        session.execute(insert(UploadPart), parts)
+    if written.blocks:
+        blocks = pl.concat(written.blocks).join(read.cpas.select("cpa", "cpa_id"), "cpa").drop("cpa")
+        session.execute(insert(RowBlock), blocks.with_columns(sequence=upload.sequence).to_dicts())
     # A register's reading bears on every month back to the one before it, which may be sent or withdrawn later.
     reach = pl.when("counts").then(FIRST_YEAR * 12).otherwise("first_month").alias("first_month")
     cpas = read.cpas.with_columns(reach).drop("cpa", "shard", "file", "counts")

@@ -16,8 +16,10 @@ from poa.storage.archive import Stored
 from poa.storage.archive.base import parquet_bytes
 from poa.storage.paging import among
 from poa.storage.tables.programmes import Cpa, Programme
-from poa.storage.tables.uploads import Snapshot, UploadCpa, UploadPart, Withdrawal
+from poa.storage.tables.uploads import RowBlock, Snapshot, UploadCpa, UploadPart, Withdrawal
 from poa.store import Store, new_id
+from poa.uploads.blocks import find_blocks, read_blocks, rows_around
+from poa.uploads.row_set import RowSet
 
 PARTS_PER_SNAPSHOT = 8
 
@@ -81,7 +83,7 @@ def with_amounts(stored: pl.DataFrame) -> pl.DataFrame:
 
 
 def shard_rows(store: Store, programme: Programme, shard: int, sequence: int, cached: bool = True) -> pl.DataFrame:
-    """Every row not withdrawn by `sequence`, superseded ones too. Leaves a snapshot if that took many files."""
+    """Every row of its parts not withdrawn by `sequence`, superseded ones too. Many parts leave a snapshot."""
     plan = _plan(store, programme, shard, sequence, None, cached)
     try:
         rows = _load(store, plan)
@@ -102,19 +104,57 @@ def _keep_snapshot(store: Store, programme: Programme, shard: int, sequence: int
         session.merge(Snapshot(programme_id=programme.id, shard=shard, sequence=sequence, stored=stored))
 
 
-def cpa_rows(store: Store, programme: Programme, shard: int, cpas: dict[int, str], sequence: int) -> pl.DataFrame:
-    """The same for some CPAs of one shard, given by id and code. It opens only the uploads that name them."""
-    return with_amounts(rows_as_stored(store, programme, shard, cpas, sequence))
+def row_set(
+    store: Store,
+    programme: Programme,
+    shard: int,
+    cpas: dict[int, str],
+    sequence: int,
+    *,
+    for_run: bool = False,
+    unstored: pl.DataFrame | None = None,
+) -> RowSet:
+    """Of some CPAs of one shard, given by id and code. `unstored` rows count as the next upload."""
+    if for_run:
+        loose = shard_rows(store, programme, shard, sequence).filter(pl.col("cpa").is_in(list(cpas.values())))
+    else:
+        loose = rows_as_stored(store, programme, shard, cpas, sequence)
+        if unstored is not None:
+            own = unstored.filter(pl.col("cpa").is_in(list(cpas.values())))
+            loose = combine([loose, own.with_columns(upload=pl.lit(sequence + 1, KEYS["upload"]))])
+        loose = with_amounts(loose)
+    return RowSet(store.archive, loose, standing_blocks(store, programme, cpas, sequence))
+
+
+def standing_blocks(store: Store, programme: Programme, cpas: dict[int, str], sequence: int) -> pl.DataFrame:
+    with store.database.read() as session:
+        withdrawn = withdrawn_by(session, programme, sequence)
+        return find_blocks(session, cpas, RowBlock.sequence <= sequence, ~among(RowBlock.sequence, withdrawn))
+
+
+def stored_around(
+    store: Store, programme: Programme, shard: int, cpas: dict[int, str], windows: pl.DataFrame
+) -> pl.DataFrame:
+    """As stored, and superseded ones too: what an upload for each `cpa`'s `first` to `last` month is held against."""
+    blocks = standing_blocks(store, programme, cpas, programme.sequence)
+    parts = rows_as_stored(store, programme, shard, cpas, programme.sequence)
+    return combine([parts, *rows_around(store.archive, blocks, windows)]).rechunk() if blocks.height else parts
 
 
 def rows_as_stored(store: Store, programme: Programme, shard: int, cpas: dict[int, str], sequence: int) -> pl.DataFrame:
+    """Those that are not in blocks. It opens only the uploads that name these CPAs."""
     try:
         return _load(store, _plan(store, programme, shard, sequence, cpas, True), cpas.values())
     except Damaged:
         return _load(store, _plan(store, programme, shard, sequence, cpas, False), cpas.values())
 
 
-def every_row_of(store: Store, programme: Programme, cpa: Cpa) -> pl.DataFrame:
-    """As stored, withdrawn ones included."""
+def every_row_of(store: Store, programme: Programme, cpa: Cpa, month: int | None = None) -> pl.DataFrame:
+    """As stored, withdrawn ones included. With a month, the blocks of other months are left out."""
     plan = _plan(store, programme, cpa.shard, programme.sequence, [cpa.id], cached=False)
-    return _load(store, _Plan(None, plan.parts, []), [cpa.code])
+    of_month = () if month is None else (RowBlock.first_month <= month, RowBlock.last_month >= month)
+    with store.database.read() as session:
+        blocks = find_blocks(session, {cpa.id: cpa.code}, RowBlock.sequence <= programme.sequence, *of_month)
+    return combine(
+        [_load(store, _Plan(None, plan.parts, []), [cpa.code]), *read_blocks(store.archive, blocks)]
+    ).rechunk()

@@ -18,7 +18,7 @@ _GO_WITH_A_SAMPLE = (ZEROS, BLANKS, BELOW, ABOVE, UNCERTAINTY)
 def across_months(months: Months, timeline: Timeline, group: Group) -> None:
     for reading in (use.reading for use in group.methodology.readings):
         names = [name for name in months.reported if family_of(name) == reading.key]
-        if isinstance(reading.derived, Passing) and names:
+        if isinstance(reading.derived, Passing) and any(name in months.reported for name, _ in reading.derived.signals):
             _fail_dropped_signals(months, timeline, group, reading.name, reading.derived)
         span = np.inf if reading.proves else group.plan.sampling_of(reading).months if reading.sampled else 1
         if names and span > 1:
@@ -56,6 +56,7 @@ def _fail_dropped_signals(months: Months, timeline: Timeline, group: Group, name
             counts = holds_in((use.required | use.optional).holds, group, timeline)
             dropped |= np.maximum.accumulate(has & counts, axis=0) & ~has & counts
     dropped &= (months.reported.get(passing.amount, np.nan) > 0) & timeline.active
+    months.reported.setdefault(name, np.full(timeline.shape, np.nan))
     best = np.nan_to_num(months.reported[name], nan=1.0) + months.detail(BLANKS, name)
     months.reported[name] = np.where(dropped, 0.0, months.reported[name])
     months.set_detail(BLANKS, name, np.where(dropped, best, months.detail(BLANKS, name)))

@@ -12,10 +12,11 @@ from cpa_types.engine.terms import Grid
 from poa.calculation.groups import Group
 from poa.calculation.rollup.finer import FinerRows
 from poa.calculation.rollup.meter_errors import MeterErrors
+from poa.calculation.rollup.site_rows import months_of
 from poa.calculation.timeline import Timeline
 from poa.readings.frame import MONTH
 
-_KEYS = ("site", "month", "time", "step")
+_KEYS = ("site", "time", "step")
 
 
 class Sources:
@@ -56,7 +57,7 @@ def holds_in(test: Callable[[Features], bool], group: Group, timeline: Timeline)
 
 def _grids(rows: pl.DataFrame, names: list[str], timeline: Timeline) -> dict[str, Grid]:
     height, width = timeline.shape
-    site, month = rows["site"].to_numpy(), rows["month"].to_numpy()
+    site, month = rows["site"].to_numpy(), months_of(rows["time"].to_numpy())
     offset = month - timeline.first_month[site]
     outside = height * width  # one spare cell takes every row that does not count
     cell = np.where((offset >= 0) & (month <= timeline.last_month[site]), offset * np.int64(width) + site, outside)

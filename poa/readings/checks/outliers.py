@@ -18,7 +18,7 @@ _GROUP = ["cpa", "step"]
 def outliers(readings: pl.DataFrame, history: pl.DataFrame) -> pl.DataFrame:
     """For each CPA and reading, the first far value, with the median of `history` and a count of such values."""
     names = [name for name in reading_names(readings) if name in history.columns and _has_true_zero(name)]
-    suspects = _suspects(readings, names) if history is readings and names else dict.fromkeys(names)
+    suspects = _suspects(readings, names) if history is readings and names else _beyond(readings, history, names)
     found = [_far(readings, history, name, cpas) for name, cpas in suspects.items()]
     return pl.concat(found).sort("file", "row", maintain_order=True) if found else pl.DataFrame()
 
@@ -44,6 +44,29 @@ def _suspects(readings: pl.DataFrame, names: list[str]) -> dict[str, pl.Series |
         return {}
     spread = readings.group_by("cpa").agg(wide)
     return {name: spread.filter(name)["cpa"] for name in spread.columns[1:] if spread[name].any()}
+
+
+def _beyond(readings: pl.DataFrame, history: pl.DataFrame, names: list[str]) -> dict[str, pl.Series | None]:
+    """The same for stored values: a median lies between their extremes, so only CPAs that spread widely can be far."""
+    if not names:
+        return {}
+
+    def extremes(rows: pl.DataFrame) -> pl.DataFrame:
+        positive = pl.col(names).replace(0, None) if any(rows[name].min() == 0 for name in names) else pl.col(names)
+        return rows.group_by("cpa").agg(positive.min().name.suffix(" low"), pl.col(names).max().name.suffix(" high"))
+
+    both = extremes(readings).join(extremes(history), "cpa", suffix=" before")
+    spread = both.select(
+        "cpa",
+        *(
+            (
+                (pl.col(f"{name} high") > FACTOR * pl.col(f"{name} low before"))
+                | (FACTOR * pl.col(f"{name} low") < pl.col(f"{name} high before"))
+            ).alias(name)
+            for name in names
+        ),
+    )
+    return {name: spread.filter(name)["cpa"] for name in names if spread[name].any()}
 
 
 def _far(readings: pl.DataFrame, history: pl.DataFrame, name: str, cpas: pl.Series | None) -> pl.DataFrame:

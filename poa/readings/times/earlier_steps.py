@@ -14,12 +14,12 @@ from poa.errors import Problem
 from poa.readings.checks.consistency import at
 from poa.readings.columns.units import is_weighed
 from poa.readings.file_report import FileReport
-from poa.readings.frame import DAY, MONTH, describe_step, reading_names, without_empty_rows
+from poa.readings.frame import DAY, MONTH, describe_step, month_number, reading_names, without_empty_rows
 from poa.readings.times.intervals import INFERRED, start_of_written
 from poa.readings.upload_warnings import WarningList, months_of
 
-StoredRows = Callable[[Collection[str], int], pl.DataFrame]
-"""The standing rows of some CPAs. It may give none if it knows that no row has a step shorter than the one given."""
+StoredRows = Callable[[Collection[str], int, tuple[int, int]], pl.DataFrame]
+"""The standing rows of some CPAs in and around some months. It may give none if no row has a shorter step."""
 _STEP = pl.col("step")
 
 
@@ -30,7 +30,8 @@ def keep_earlier_steps(
         return readings
     timed = readings.select("cpa", "step", INFERRED).drop_nulls(INFERRED)
     shortest, longest = timed.select(least=_STEP.min(), most=_STEP.max()).row(0)
-    stored = stored_rows(sorted(timed["cpa"].unique()), longest) if stored_rows else readings.clear()
+    months = readings.select(month_number(pl.col("time").min()), last=month_number(pl.col("time").max())).row(0)
+    stored = stored_rows(sorted(timed["cpa"].unique()), longest, months) if stored_rows else readings.clear()
     stored = stored.filter(_STEP != MONTH)
     if shortest == longest and stored.filter(longest > _STEP).is_empty():
         return readings

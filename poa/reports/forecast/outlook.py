@@ -22,7 +22,6 @@ from poa.errors import Problem, Refused
 from poa.months import month_of, month_text, parse_month, today
 from poa.portfolio.fields import Code, Month, Spec
 from poa.programmes.resolver import Resolver
-from poa.readings.current import current
 from poa.readings.frame import month_number
 from poa.reports.forecast.continuing import MARGINS, Continued, continue_batch
 from poa.runs.balances import opening_balances, positions
@@ -30,7 +29,7 @@ from poa.runs.settling import OPENING
 from poa.storage.paging import View
 from poa.storage.tables.programmes import Cpa
 from poa.store import Store
-from poa.uploads.stored_rows import cpa_rows
+from poa.uploads.rollups import standing_readings
 
 _KEY = ["cpa", "vintage"]
 _MOST_YEARS = 30
@@ -130,7 +129,7 @@ def forecast(store: Store, who: Caller, programme_code: str, query: ForecastQuer
         by_shard[cpas[each.cpa.code].shard].append(each)
     for shard, members in by_shard.items():
         codes = {cpas[each.cpa.code].id: each.cpa.code for each in members}
-        rows = current(cpa_rows(store, programme, shard, codes, programme.sequence))
+        rows = standing_readings(store, programme, shard, codes, [each.site for each in members])
         for part in _continued(members, rows.filter(month_number(pl.col("time")) < first), first, through):
             ahead.add(part)
     for each in candidates:

@@ -47,7 +47,7 @@ class Survey:
             first_new, "cpa", maintain_order="left"
         )
         self.notes.append(notes.filter(pl.col("month").is_null() | (pl.col("month") >= pl.col("from"))).drop("from"))
-        self.uploads |= {number: shard.sources[number] for number in shard.readings["upload"].unique()}
+        self.uploads |= {number: shard.sources[number] for number in shard.uploads}
 
     def _add_parameters(self, shard: OpenShard) -> None:
         """Those of the months that are new in this run."""
@@ -68,7 +68,7 @@ class Survey:
     def _add_readings(self, shard: OpenShard) -> None:
         rows = shard.readings.join(shard.table("cpas").select("cpa", "type", "methodology", "from"), "cpa")
         rows = rows.filter(pl.col("month") >= pl.col("from")).with_columns(monthly=pl.col("step") == MONTH)
-        for name in reading_names(shard.table("readings")):
+        for name in reading_names(shard.readings.drop("month")):
             value = pl.col(name)
             given = rows.select("cpa", "type", "methodology", "monthly", name).drop_nulls(name)
             self.readings.append(

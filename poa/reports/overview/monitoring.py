@@ -20,11 +20,10 @@ from poa.calculation.site import Site
 from poa.errors import Refused
 from poa.months import month_of, month_ranges, month_text, today
 from poa.programmes.resolver import Resolver
-from poa.readings.current import current
 from poa.readings.frame import month_number, reading_names
 from poa.reports.overview.series import Series, series_of
 from poa.store import Store
-from poa.uploads.stored_rows import cpa_rows
+from poa.uploads.rollups import standing_readings
 
 _NOTHING = "no readings"
 _NEEDS_A_PARAMETER = needs("").partition(",")[0]
@@ -65,7 +64,7 @@ def monitoring_of(store: Store, who: Caller, programme_code: str, code: str, on:
             site = Resolver(session, programme).of(cpa).site
         except Refused as refused:
             return Monitoring(faults=[str(problem) for problem in refused.problems if not is_operator])
-    rows = current(cpa_rows(store, programme, cpa.shard, {cpa.id: cpa.code}, programme.sequence))
+    rows = standing_readings(store, programme, cpa.shard, {cpa.id: cpa.code}, [site])
     sent = _months_sent(rows)
     ended = month_of(min(on or today(), cpa.excluded_on or date.max)) - 1
     last_month = month_text(max(sent)) if sent else None

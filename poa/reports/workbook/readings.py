@@ -114,11 +114,12 @@ class Readings:
 
 def _sources(trace: Trace, shown: Sequence[str]) -> list[str]:
     """For each row of Months, the files and rows behind it; with several files, the readings of each too."""
-    names = [name for name in shown if name in reading_names(trace.readings)]
+    placed = trace.placed_rows(trace.months[0], trace.months[-1])
+    names = [name for name in shown if name in reading_names(placed)]
     if not names:
         return [""] * len(trace.months)
     groups = (
-        trace.placed_readings.filter(pl.col("at").ne_missing(-1), pl.any_horizontal(pl.col(names).is_not_null()))
+        placed.filter(pl.col("at").ne_missing(-1), pl.any_horizontal(pl.col(names).is_not_null()))
         .group_by("month", "at", "upload", "file")
         .agg(pl.col("row").unique().sort(), pl.col(names).is_not_null().any())
         .sort("upload", "file", "at")

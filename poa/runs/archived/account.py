@@ -1,6 +1,6 @@
 """One CPA as a run found it. Its fields, and those of Site and Span, are the archive's parameters.json."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -50,3 +50,8 @@ def up_to(site: Site, month: int | None) -> Site:
     return replace(
         site, spans=(site.spans[0], *(s for s in site.spans[1:] if s.first_day <= last_day)), last_day=last_day
     )
+
+
+def last_month_of(accounts: Sequence[Account]) -> int | None:
+    """None if each CPA is covered up to its own last reading."""
+    return max((account.through for account in accounts if account.through is not None), default=None)

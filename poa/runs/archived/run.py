@@ -38,7 +38,7 @@ class Shard(BaseModel):
     """The version of the rules that computed it."""
     files: dict[str, ListedFile]
     """Inputs: parameters, defaults, readings, sources, opening, estimates, statements, findings.
-     Results: see RESULT_TABLES."""
+    With daily or finer rows, also rollups, blocks and loose_rows. Results: see RESULT_TABLES."""
 
 
 class Manifest(BaseModel):

@@ -1,15 +1,18 @@
 """One shard of an archived run, with each of its files read at most once."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from poa.readings.frame import month_number, reading_names
+from poa.readings.frame import KEYS, combine, month_number, reading_names, with_every_source
 from poa.runs.archived.account import Account
 from poa.runs.archived.run import ArchivedRun, Shard
+from poa.uploads.blocks import BLOCKS
+from poa.uploads.rollups import with_origins, with_rollups
+from poa.uploads.row_set import RowSet
 
 
 @dataclass
@@ -40,15 +43,48 @@ class OpenShard:
     def periods(self) -> dict[str, tuple[int, int]]:
         return {code: (first, last) for code, first, last in self.covered.iter_rows()}
 
+    def _logged(self, name: str, empty: pl.Schema, cpas: Collection[str] | None = None) -> pl.DataFrame:
+        """A table that a shard has only if some of its CPAs send daily or finer rows."""
+        if name not in self.shard.files:
+            return empty.to_frame()
+        return self.table(name) if cpas is None else self.of(name, cpas)
+
+    def of(self, name: str, cpas: Collection[str]) -> pl.DataFrame:
+        """Some CPAs' part of a table, which spares decoding the rest."""
+        return self.run.archive.table(self.run.stored(self.shard, name), cpas=cpas)
+
+    @property
+    def rollups(self) -> pl.DataFrame:
+        return self._logged("rollups", KEYS)
+
+    def inputs(self, cpas: Collection[str] | None = None) -> pl.DataFrame:
+        """The readings as the calculation took them."""
+        rows = self.table("readings") if cpas is None else self.of("readings", cpas)
+        return with_rollups(rows, self._logged("rollups", KEYS, cpas))
+
+    def rows(self, cpas: Collection[str] | None = None) -> RowSet:
+        """The rows of users' files. Those in blocks lie with their uploads, outside the run's folder."""
+        loose = [
+            self.table("readings") if cpas is None else self.of("readings", cpas),
+            self._logged("loose_rows", KEYS, cpas),
+        ]
+        return RowSet(self.run.archive, combine(loose), self._logged("blocks", BLOCKS, cpas))
+
     @cached_property
     def readings(self) -> pl.DataFrame:
-        """Those of the months computed, with their `month`."""
-        return within(self.table("readings"), self.covered)
+        """The inputs of the months computed, with their `month`."""
+        return within(self.inputs(), self.covered)
+
+    @cached_property
+    def uploads(self) -> set[int]:
+        """The numbers of those behind the months computed."""
+        origins = within(with_origins(self.table("readings"), self.rollups), self.covered)
+        return set(with_every_source(origins)["upload"].unique())
 
     @cached_property
     def reported(self) -> dict[str, frozenset[str]]:
         """The readings for which each CPA has a value."""
-        names = reading_names(self.table("readings"))
+        names = reading_names(self.readings.drop("month"))
         has = self.readings.group_by("cpa").agg(pl.col(names).count() > 0)
         return {
             code: frozenset(name for name, found in zip(names, flags, strict=True) if found)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from io import BytesIO
 from typing import TYPE_CHECKING, TypedDict
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 2
 """Of the archive's layout, and of every manifest and record in it."""
 MARKER = "archive.json"
+_ROWS_PER_GROUP = 4096
 
 
 class Stored(TypedDict):
@@ -36,9 +37,13 @@ def json_bytes(document: object, indent: int | None = None) -> bytes:
     return json.dumps(document, indent=indent, sort_keys=True, ensure_ascii=False, allow_nan=False).encode()
 
 
-def parquet_bytes(table: "pl.DataFrame") -> bytes:
+def parquet_bytes(table: "pl.DataFrame", compact: bool = False) -> bytes:
+    """`compact` is slower to write. It is smaller, and one CPA can be read from it without the rest."""
     buffer = BytesIO()
-    table.write_parquet(buffer, compression="snappy", statistics=False)
+    if compact:
+        table.write_parquet(buffer, compression="zstd", compression_level=1, row_group_size=_ROWS_PER_GROUP)
+    else:
+        table.write_parquet(buffer, compression="snappy", statistics=False)
     return buffer.getvalue()
 
 
@@ -82,11 +87,16 @@ class Archive(ABC):
             raise Damaged(f"{self.url(stored['key'])} does not match its SHA-256 sum")
         return data
 
-    def table(self, stored: Stored, columns: list[str] | None = None) -> "pl.DataFrame":
+    def table(
+        self, stored: Stored, columns: list[str] | None = None, cpas: Collection[str] | None = None
+    ) -> "pl.DataFrame":
         import polars as pl
 
         try:
-            return pl.read_parquet(self.get(stored), columns=columns)
+            if cpas is None:
+                return pl.read_parquet(self.get(stored), columns=columns)
+            wanted = pl.col("cpa") == next(iter(cpas)) if len(cpas) == 1 else pl.col("cpa").is_in(list(cpas))
+            return pl.scan_parquet(self.get(stored)).filter(wanted).select(columns or pl.all()).collect()
         except pl.exceptions.ComputeError:
             raise Damaged(f"{self.url(stored['key'])} matches its sum, but is not a Parquet file") from None
 

@@ -32,7 +32,7 @@ class Upload(Base):
 
 
 class UploadPart(Base):
-    """An upload's readings for one shard, as Parquet."""
+    """An upload's monthly rows and registers for one shard, as Parquet. In archive format 1 it has all the rows."""
 
     __tablename__ = "upload_parts"
     __table_args__ = APPEND_ONLY
@@ -41,6 +41,26 @@ class UploadPart(Base):
     shard: Mapped[int] = mapped_column(primary_key=True)
     sequence: Mapped[int] = mapped_column(primary_key=True)
     stored: Mapped[Stored] = mapped_column(JSON)
+
+
+class RowBlock(Base):
+    """One CPA's stretch of a Parquet file of an upload's daily and finer rows."""
+
+    __tablename__ = "row_blocks"
+    __table_args__ = APPEND_ONLY
+
+    cpa_id: Mapped[int] = mapped_column(ForeignKey("cpas.id"), primary_key=True)
+    sequence: Mapped[int] = mapped_column(primary_key=True)
+    first_month: Mapped[int] = mapped_column(primary_key=True)
+    last_month: Mapped[int]
+    step: Mapped[int]
+    """The shortest."""
+    offset: Mapped[int]
+    rows: Mapped[int]
+    key: Mapped[str]
+    sha256: Mapped[str]
+    size: Mapped[int]
+    """These three are the whole file's."""
 
 
 class UploadCpa(Base):
@@ -72,7 +92,7 @@ class Withdrawal(Base):
 
 
 class Snapshot(Base):
-    """A cache: all of a shard's rows up to a sequence number, in one file."""
+    """A cache: all of a shard's parts up to a sequence number, in one file."""
 
     __tablename__ = "snapshots"
 
@@ -80,3 +100,15 @@ class Snapshot(Base):
     shard: Mapped[int] = mapped_column(primary_key=True)
     sequence: Mapped[int] = mapped_column(primary_key=True)
     stored: Mapped[Stored] = mapped_column(JSON)
+
+
+class RollupCache(Base):
+    """A cache: names the roll-ups that the shard's newest run archived, and those of the run that had the most."""
+
+    __tablename__ = "rollup_caches"
+
+    programme_id: Mapped[int] = mapped_column(ForeignKey("programmes.id"), primary_key=True)
+    shard: Mapped[int] = mapped_column(primary_key=True)
+    is_fullest: Mapped[bool] = mapped_column(primary_key=True)
+    stored: Mapped[Stored] = mapped_column(JSON)
+    rows: Mapped[int]
