@@ -51,6 +51,7 @@ def check_parameters(batch: Inspection) -> None:
         trials += (replace(each, position=at) for each in not_allowed)
     trials = [each for each in trials if listing or _kind(batch.checks, each) != DEPARTURE]
     failed = _judge(batch, trials)
+    _judge(batch, [again for each in failed if (again := _from_first_value(group.sites[each.position], each))])
     _judge(batch, _together(batch, trials, failed))
 
 
@@ -116,6 +117,17 @@ def _judge(batch: Inspection, trials: Sequence[_Trial]) -> list[_Trial]:
     return list(failed.values())
 
 
+def _from_first_value(site: Site, trial: _Trial) -> _Trial | None:
+    """A parameter that the CPA lacked until a change gave it is held to the value that it was first given."""
+    given = [span.parameters.get(trial.name) for span in site.spans]
+    first = next((value for value in given if value is not None), None)
+    instead = [
+        {trial.name: first} if values and value != first else {}
+        for values, value in zip(trial.instead, given, strict=True)
+    ]
+    return replace(trial, instead=instead) if trial.cause == "changed" and any(instead) else None
+
+
 def _together(batch: Inspection, trials: Sequence[_Trial], failed: Sequence[_Trial]) -> list[_Trial]:
     """A change that cannot be undone alone may go with others, as an efficiency goes with its fuel."""
     found: dict[int, _Trial] = {}
@@ -123,11 +135,17 @@ def _together(batch: Inspection, trials: Sequence[_Trial], failed: Sequence[_Tri
         if each.cause == "changed" and (each.position not in found or _kind(batch.checks, each) != DEPARTURE):
             found[each.position] = each
     judged = {each.cpa for each in batch.singles if each.kind == FIXED_CHANGED}
+    named = {(each.cpa, each.subject) for each in batch.singles}
     for each in trials:
         if each.cause == "changed" and (first := found.get(each.position)):
             merged = [{**a, **b} for a, b in zip(first.instead, each.instead, strict=True)]
             found[each.position] = replace(first, instead=merged)
-    return [each for each in found.values() if batch.computed.group.sites[each.position].code not in judged]
+    codes = {at: batch.computed.group.sites[at].code for at in found}
+    return [
+        each
+        for at, each in found.items()
+        if codes[at] not in judged and (codes[at], f"{each.name}.changed") not in named
+    ]
 
 
 def _with(site: Site, instead: Sequence[Values]) -> Site:

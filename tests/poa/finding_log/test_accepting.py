@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from poa.runs.archived.replay import replay
-from tests.support.service import T_PER_M3, months_from, readings
+from tests.support.service import PROGRAMME, T_PER_M3, months_from, readings
 
 OUTLIER = "a~outlier_that_earns~flow_m3.high"
 AT = f"/programmes/p/findings/{OUTLIER}"
@@ -151,3 +151,9 @@ def test_many_cpas_take_their_findings_from_the_latest_run(blocked, monkeypatch)
     assert blocked.manager.get("/programmes/p/findings?status=open")["run_id"] == run
     blocked.manager.post(f"{AT}/acceptance", GROUNDS)
     assert blocked.manager.get("/programmes/p/findings")["blocked_cpas"] == 0
+
+
+@pytest.mark.parametrize("codes", [(), ("a",)])
+def test_a_programme_with_no_readings_has_no_findings(service, codes):
+    service.admin.post("/programmes", PROGRAMME) if not codes else service.set_up(*codes)
+    assert service.admin.get("/programmes/p/findings")["total"] == 0

@@ -43,6 +43,13 @@ def test_changes_that_only_work_together_are_undone_together():
     assert found_in(plant, {}, {}, changes=changes).one(FIXED)["tonnes"] == pytest.approx(70 * (1.2 - 0.8))
 
 
+def test_a_parameter_that_a_change_first_gave_is_held_to_that_value():
+    plant, given = MILL.set(depth_m=None), change("2015-01", depth_m=1.5)
+    assert found_in(plant, {}, {}, changes=[given]).blocking == []
+    finding = found_in(plant, {}, {}, changes=[given, change("2015-02", depth_m=4)]).one(FIXED)
+    assert (finding["months"], finding["tonnes"]) == ("2015-02", pytest.approx(LOAD * PER_COD * 2 / 7))
+
+
 def test_a_family_of_the_baseline_is_guarded():
     changes = [change("2015-02", **{"baseline_share.lagoon": 1})]
     plant = MANURE.set(**{"baseline_share.lagoon": 0.5}).report(solids_t=30)
