@@ -71,7 +71,9 @@ class Server:
     def peak_bytes(self) -> int:
         """The sum of the peaks of the server and its workers, which is at least the peak of their sum."""
         children = (each.read_text().split() for each in Path(f"/proc/{self.process_id}/task").glob("*/children"))
-        statuses = (Path(f"/proc/{each}/status").read_text() for each in [self.process_id, *chain.from_iterable(children)])
+        statuses = (
+            Path(f"/proc/{each}/status").read_text() for each in [self.process_id, *chain.from_iterable(children)]
+        )
         return sum(int(each) * 1024 for status in statuses for each in re.findall(r"VmHWM:\s*(\d+)", status))
 
     def files(self, pattern: str) -> list[Path]:

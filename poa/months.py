@@ -37,6 +37,7 @@ def years_after(day: date, years: int) -> date:
         return date(day.year + years, 3, 1)
 
 
+@lru_cache(maxsize=65_536)
 def months_after(day: date, months: int) -> date:
     """The same day of a later month, or that month's last day if it is shorter."""
     month = month_of(day) + months

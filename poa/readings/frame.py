@@ -42,6 +42,13 @@ def start_of(step: int) -> pl.Expr:
     return pl.col("time").dt.truncate("1mo" if step == MONTH else f"{step}s")
 
 
+def month_start(rows: pl.DataFrame) -> pl.Expr:
+    """`start_of(MONTH)` for these rows. Most uploads lie in one month, and then no row need be looked at."""
+    time = pl.col("time")
+    first, last = rows.select(time.min().dt.truncate("1mo"), last=time.max().dt.truncate("1mo")).row(0)
+    return pl.repeat(first, pl.len(), dtype=KEYS["time"]).alias("time") if first == last else start_of(MONTH)
+
+
 def describe_step(step: int) -> str:
     """As a map's `step` takes it."""
     if named := {MONTH: "month", DAY: "day", 3600: "hour"}.get(step):

@@ -79,7 +79,7 @@ def read_blocks(archive: Archive, blocks: pl.DataFrame) -> list[pl.DataFrame]:
     for (upload, key, sha256, size), own in blocks.with_row_index().group_by("upload", "key", "sha256", "size"):
         table = archive.table(Stored(key=key, sha256=sha256, size=size))
         table = table.with_columns(upload=pl.lit(upload, KEYS["upload"]))
-        is_small_part = 2 * int(own["rows"].sum()) < table.height
+        is_small_part = 4 * int(own["rows"].sum()) < table.height
         for position, offset, rows in own.select("index", "offset", "rows").iter_rows():
             if offset + rows > table.height:
                 raise Damaged(f"{archive.url(key)} has fewer rows than are on record for it")

@@ -1,6 +1,7 @@
 """A batch's daily and finer rows, by the credited month in which they lie."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,10 +26,10 @@ class Tally(NamedTuple):
 
 
 def _in_order(rows: pl.DataFrame) -> pl.DataFrame:
-    """A sum must not depend on the order of a file's rows."""
-    site, time = pl.col("site"), pl.col("time")
-    rises = (site > site.shift()) | ((site == site.shift()) & (time >= time.shift()))
-    return rows if rows.select(rises.all()).item() else rows.sort("site", "time")
+    """A sum must not depend on the order of a file's rows. They come in order of CPA."""
+    site, time = rows["site"].to_numpy(), rows["time"].to_physical().to_numpy()
+    falls = np.flatnonzero(time[1:] < time[:-1])
+    return rows if (site[falls] < site[falls + 1]).all() else rows.sort("site", "time")
 
 
 class FinerRows:
@@ -40,6 +41,7 @@ class FinerRows:
         self.kernels, self.shape, self._rows = kernels, timeline.shape, _in_order(rows)
         self.start = self._rows["time"].dt.epoch("s").to_numpy(writable=True)
         self.step = self._rows["step"].to_numpy().astype(np.int64)
+        self._values: dict[str, Grid] = {}
         begin, end = (day.astype(np.int64) * DAY for day in (timeline.first_day, timeline.day_after))
         self._of_site = np.searchsorted(self._rows["site"].to_numpy(), np.arange(self.shape[1] + 1))
         first, stop = np.zeros(self.shape, np.int64), np.zeros(self.shape, np.int64)
@@ -50,9 +52,14 @@ class FinerRows:
 
     def values(self, name: str) -> Grid:
         """One for each row, NaN where it has none."""
-        if name not in self._rows.columns:
-            return np.full(self._rows.height, np.nan)
-        return self._rows[name].to_numpy(writable=True)
+        if name not in self._values:
+            has = name in self._rows.columns
+            self._values[name] = self._rows[name].to_numpy(writable=True) if has else np.full(self._rows.height, np.nan)
+        return self._values[name]
+
+    @cached_property
+    def seconds(self) -> Grid:
+        return self.step.astype(np.float64)
 
     def on_days(self, site: int, first_day: int, day_after: int) -> slice:
         low, high = self._of_site[site : site + 2]
@@ -104,29 +111,38 @@ class Pieces:
         self._finer = rows
         at = np.flatnonzero(cells)
         spans = np.column_stack([at, rows.first[at], rows.stop[at], rows.begin[at], rows.end[at]])
-        has = ~np.isnan([rows.values(name) for name in names])
+        has = np.array([~np.isnan(rows.values(name)) for name in names])
         out = np.empty((2 + len(names), 2 * int((rows.stop - rows.first)[at].sum()) + at.size), np.int64)
         count = rows.kernels.cut(spans, rows.start, rows.step, has, out)
-        self.cell: NDArray[np.int64] = out[0, :count]
-        self.seconds: NDArray[np.int64] = out[1, :count]
+        self._cells, self._edges = at, np.append(out[0, :count].searchsorted(at), count)
+        self.seconds: Grid = out[1, :count].astype(np.float64)
         self._row: dict[str, NDArray[np.int64]] = dict(zip(names, out[2:, :count], strict=True))
+        self._steps: dict[str, Grid] = {}
 
     def level(self, name: str, values: Grid) -> Grid:
         """For each piece, what `values` holds in the reading's row that covers it; NaN with no such row."""
-        padded: Grid = np.append(values, np.nan)
-        return padded[self._row[name]]
+        out = np.empty(self.seconds.size)
+        self._finer.kernels.pick(self._row[name], values, out)
+        return out
 
     def step(self, name: str) -> Grid:
-        return self.level(name, self._finer.step)  # type: ignore[arg-type]
+        if name not in self._steps:
+            self._steps[name] = self.level(name, self._finer.seconds)
+        return self._steps[name]
 
     def part_of(self, name: str) -> Grid:
         """Each piece's part of an amount, which is spread evenly over its row's interval."""
         return self.level(name, self._finer.values(name)) * (self.seconds / self.step(name))
 
-    def of_month(self, grid: Term) -> Grid:
-        return np.broadcast_to(grid, self._finer.shape).ravel().take(self.cell)
+    def of_month(self, grid: Term) -> Term:
+        """For each piece; or one number, if it is the same for all."""
+        values = np.broadcast_to(grid, self._finer.shape).ravel()[self._cells]
+        is_same = values.size and np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True)
+        return values[0] if is_same else values.repeat(np.diff(self._edges))
 
     def total(self, values: Term) -> Grid:
         """For each cell, leaving out NaN."""
-        weights = np.where(np.isnan(values), 0.0, values)
-        return np.bincount(self.cell, weights, self._finer.first.size).reshape(self._finer.shape).astype(np.float64)
+        grid, sums = np.zeros(self._finer.shape), np.empty(self._cells.size)
+        self._finer.kernels.totals(self._edges, np.asarray(values, dtype=np.float64), sums)
+        grid.flat[self._cells] = sums
+        return grid

@@ -97,6 +97,23 @@ def cut(spans: Index, start: Index, step: Index, has: NDArray[np.bool_], out: In
 
 
 @kernel
+def totals(edges: Index, values: Grid, out: Grid) -> None:
+    """From each edge to the next, leaving out NaN."""
+    for at in range(out.size):
+        total = 0.0
+        for value in values[edges[at] : edges[at + 1]]:
+            total += 0.0 if np.isnan(value) else value
+        out[at] = total
+
+
+@kernel
+def pick(rows: Index, values: Grid, out: Grid) -> None:
+    """NaN for the row -1."""
+    for at, row in enumerate(rows):
+        out[at] = np.nan if row < 0 else values[row]
+
+
+@kernel
 def rejected(first: Index, stop: Index, start: Index, step: Index, amounts: Grid, fails: Grid, out: Grid) -> None:
     """For each range of rows: its amounts under a sample that fails. `fails` is 1, 0, or NaN for no sample.
 

@@ -41,7 +41,7 @@ class Signals:
 
         Two signals that each fail for part of an interval are taken to have failed at different times.
         """
-        pieces, failed = self.pieces, np.zeros(self.pieces.cell.size)
+        pieces, failed = self.pieces, np.zeros(self.pieces.seconds.size)
         for name, least in self._signals:
             use, shares = self._uses[name], self._shares(name, least, low)
             is_blank = np.isnan(shares)
@@ -51,4 +51,4 @@ class Signals:
                 0 if blanks_fail else pieces.of_month(pieces.total(shares * pieces.seconds) / np.maximum(logged_s, 1))
             )
             failed += (1 - np.where(is_blank, usual, shares)) * pieces.of_month(counts)
-        return (1 - failed).clip(0)
+        return np.maximum(1 - failed, 0, out=failed)

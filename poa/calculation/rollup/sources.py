@@ -27,7 +27,9 @@ class Sources:
         if is_monthly.all():
             monthly, self._finer = rows, rows.clear()
         else:
-            monthly, self._finer = rows.filter(is_monthly), rows.filter(~is_monthly) if is_monthly.any() else rows
+            monthly, self._finer = (
+                (rows.filter(is_monthly), rows.filter(~is_monthly)) if is_monthly.any() else (rows.clear(), rows)
+            )
         self.monthly = _grids(monthly, [name for name in rows.columns if name not in _KEYS], timeline)
         """Every reading of the batch, with the values that came as one for a whole month."""
 

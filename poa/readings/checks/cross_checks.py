@@ -6,7 +6,7 @@ import polars as pl
 
 from cpa_types.catalog import READINGS
 from cpa_types.plausibility import CROSS_CHECKS, CrossCheck
-from poa.readings.frame import KEYS, MONTH, reading_names, start_of
+from poa.readings.frame import KEYS, month_start, reading_names
 from poa.readings.upload_warnings import months_of
 
 CHECKED = frozenset(name for check in CROSS_CHECKS for name in inspect.signature(check).parameters)
@@ -22,7 +22,7 @@ def by_month(readings: pl.DataFrame) -> pl.DataFrame:
         return pl.when(values.count() > 0).then(values.sum()) if READINGS[name].rollup == "sum" else values.mean()
 
     names = [name for name in reading_names(readings) if name in CHECKED]
-    months = readings.group_by("cpa", start_of(MONTH), maintain_order=True)
+    months = readings.group_by("cpa", month_start(readings), maintain_order=True)
     return months.agg(pl.col("file", "row").first(), *map(rolled_up, names))
 
 

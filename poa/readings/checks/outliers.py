@@ -36,9 +36,15 @@ def _has_true_zero(name: str) -> bool:
     return reading is not None and reading.low >= 0 and reading.rollup != "any"
 
 
+def _least(rows: pl.DataFrame, name: str) -> pl.Expr:
+    """Zeros are left out."""
+    value = pl.col(name)
+    return (pl.when(value > 0).then(value) if rows[name].min() == 0 else value).min()
+
+
 def _suspects(readings: pl.DataFrame, names: list[str]) -> dict[str, pl.Series | None]:
     """Extremes cost far less than medians, and clear most CPAs."""
-    is_wide = [pl.col(name).max() > FACTOR * pl.col(name).min() for name in names]
+    is_wide = [pl.col(name).max() > FACTOR * _least(readings, name) for name in names]
     overall = readings.select(is_wide)
     if not (wide := [test for name, test in zip(names, is_wide, strict=True) if overall[name].any()]):
         return {}
@@ -52,8 +58,8 @@ def _beyond(readings: pl.DataFrame, history: pl.DataFrame, names: list[str]) -> 
         return {}
 
     def extremes(rows: pl.DataFrame) -> pl.DataFrame:
-        positive = pl.col(names).replace(0, None) if any(rows[name].min() == 0 for name in names) else pl.col(names)
-        return rows.group_by("cpa").agg(positive.min().name.suffix(" low"), pl.col(names).max().name.suffix(" high"))
+        least = (_least(rows, name).alias(f"{name} low") for name in names)
+        return rows.group_by("cpa").agg(*least, pl.col(names).max().name.suffix(" high"))
 
     both = extremes(readings).join(extremes(history), "cpa", suffix=" before")
     spread = both.select(

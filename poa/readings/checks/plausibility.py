@@ -37,7 +37,9 @@ def _few_days(readings: pl.DataFrame, files: Sequence[FileReport], warnings: War
     metered = [name for name in reading_names(readings) if is_metered(READINGS[family_of(name)])]
     has_metered = pl.any_horizontal(False, *(pl.col(name).is_not_null() for name in metered))
     finer = readings.lazy().filter(pl.col("step") != MONTH, has_metered).select("cpa", "time", "file", "row").collect()
-    months = finer.with_columns(day=pl.col("time").dt.day()).group_by("cpa", start_of(MONTH), maintain_order=True)
+    day, cpa = pl.col("time").dt.date(), pl.col("cpa")
+    finer = finer.filter(day.ne_missing(day.shift()) | (cpa != cpa.shift()))  # one row will do for a stretch of a day
+    months = finer.with_columns(day=day).group_by("cpa", start_of(MONTH), maintain_order=True)
     days = months.agg(pl.col("file", "row").first(), days=pl.col("day").n_unique()).with_columns(
         length=pl.col("time").dt.days_in_month()
     )

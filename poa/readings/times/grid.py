@@ -1,8 +1,9 @@
 """The grid on which a logger's stamps lie, though its clock wavers and its step may change."""
 
+import numpy as np
 import polars as pl
 
-from poa.readings.frame import DAY, seconds
+from poa.readings.frame import DAY, runs_of, seconds
 from poa.readings.times.row_times import OFFSET
 from poa.readings.times.unsettled import Unsettled
 
@@ -28,8 +29,10 @@ def snapped(rows: pl.DataFrame) -> pl.DataFrame:
 
 def gaps_of(rows: pl.DataFrame) -> pl.DataFrame:
     """Seconds between each CPA's consecutive times."""
-    ordered = _instants(rows).sort("cpa", "at")
-    gaps = ordered.select("cpa", gap=pl.when(pl.col("cpa") == pl.col("cpa").shift()).then(pl.col("at").diff()))
+    gap = pl.when(pl.col("cpa") == pl.col("cpa").shift()).then(pl.col("at").diff()).alias("gap")
+    gaps = (instants := _instants(rows)).select("cpa", gap)
+    if (gaps["gap"] < 0).any() or not runs_of(gaps["cpa"])[0].is_unique().all():  # most files need no sorting
+        gaps = instants.sort("cpa", "at").select("cpa", gap)
     return gaps.filter(_GAP > 0)
 
 
@@ -42,7 +45,11 @@ def shown_steps(gaps: pl.DataFrame) -> set[int]:
     """The gaps that divide a day and come in a run."""
     if gaps["gap"].min() == gaps["gap"].max():
         return set()
-    return set(gaps.select(_GAP.filter(_in_run()).unique())["gap"])
+    gap = gaps["gap"].to_numpy()
+    firsts = np.union1d(runs_of(gaps["cpa"])[1], np.flatnonzero(gap[1:] != gap[:-1]) + 1)
+    return {
+        each for each in np.unique(gap[firsts[np.diff(firsts, append=gap.size) >= RUN]]).tolist() if DAY % each == 0
+    }
 
 
 def _in_run() -> pl.Expr:

@@ -148,3 +148,12 @@ def test_one_cpa_s_register_is_not_read_as_amounts_beside_another_cpa(manager, s
     send("2014-12,1000")
     refused = manager.upload("cpa,Month,Flow (m3)\na,2015-01,1100\nb,2015-01,90\n", expect=422)
     assert "needs the saved map of a" in refused["detail"]
+
+
+def test_an_explanation_names_both_readings_of_a_register(service):
+    manager = service.set_up("a").manager
+    manager.upload("cpa,month,flow_m3\na,2014-12,500\n", name="dec.csv", map="cumulative: [flow_m3]")
+    manager.upload(HEADER + "\na,2015-01,900,0,10000,35,0,0,0", name="jan.csv")
+    run = manager.run("2015-01")
+    text = manager.request("GET", f"/runs/{run['id']}/cpas/a/explanation?term=flow_m3&month=2015-01").text
+    assert "dec.csv" in text and "jan.csv" in text
