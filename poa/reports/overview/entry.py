@@ -46,3 +46,10 @@ def readings_to_ask(store: Store, who: Caller, programme_code: str, code: str) -
         required = name in by_type or (needed and not use.reading.is_family)
         asked[name] = Asked(use.reading, name in usual, required, required or name in sent, needed and not required)
     return asked
+
+
+def stored_values(store: Store, who: Caller, programme_code: str, code: str, month: str) -> dict[str, float]:
+    """What the site has sent for a credited month already."""
+    found = monitoring_of(store, who, programme_code, code)
+    rows = (zip(found.readings, values, strict=True) for each, values in found.months if each == month)
+    return {name: value for row in rows for name, value in row if value is not None}

@@ -48,6 +48,14 @@ def test_a_typed_month_that_would_block_is_shown_before_it_is_stored(service, vi
     assert "This blocks the site's credits" in shown.text
 
 
+def test_a_typed_correction_is_not_asked_for_what_the_month_has_already(service, visit):
+    service.set_up("a").manager.upload(readings(a=USUAL))
+    manager = visit(service.manager)
+    form = manager.get("/programmes/p/cpas/a/month")
+    assert "is empty. The site" not in manager.submit(form, "/month", month="2015-02", flow_m3="28000").text
+    assert "is empty. The site" in manager.submit(form, "/month", month="2015-05", flow_m3="28000").text
+
+
 @pytest.mark.slow
 def test_a_finding_goes_from_an_upload_through_its_acceptance_to_the_verifier(service):
     service.set_up("a", "b").manager.upload(readings(a=USUAL, b=USUAL | {"2015-05": 100}))

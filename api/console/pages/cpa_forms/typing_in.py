@@ -28,7 +28,7 @@ from poa.portfolio.fields import Line, Month, Spec, parse
 from poa.portfolio.labels import explanation, label
 from poa.programmes.cpas import get_cpa
 from poa.readings.intake import SourceFile
-from poa.reports.overview.entry import Asked, readings_to_ask
+from poa.reports.overview.entry import Asked, readings_to_ask, stored_values
 from poa.storage.archive.base import sha256
 from poa.store import Store
 from poa.uploads.receiving import receive_upload
@@ -102,7 +102,8 @@ def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: 
             preview = receive_and_check(store, who, code, [file], FileMap(), dry_run=True)
         except Refused as refused:
             raise Refused(_at_fields(refused.problems)) from None
-        empty, seal = _left_empty(asked, data), sha256(repr([entry.month, data, preview.changes]).encode())
+        empty = _left_empty(asked, stored_values(store, who, code, cpa, entry.month) | data)
+        seal = sha256(repr([entry.month, data, preview.changes]).encode())
         still_open = [each for each in preview.findings or () if each.status == "open"]
         blocking = [each for each in still_open if parse_month(entry.month) in months_in(each.months)]
         if (empty or blocking or preview.warnings or preview.changes) and request.form.get("_confirmed") != seal:
