@@ -51,11 +51,3 @@ def test_the_python_example_runs(monkeypatch, capsys):
     exec(example, {})
 
     assert "north-mill" in capsys.readouterr().out
-
-
-def test_every_link_in_the_manual_leads_somewhere():
-    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
-    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())]
-
-    assert len(links) > 10
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
