@@ -11,7 +11,7 @@ from tests.support.service import months_from, readings
 
 NEVER_CHANGED = {
     *("audit_events", "cpa_type_versions", "evidence", "inclusions", "issuances", "ledger_entries", "run_reasons"),
-    *("settlements", "upload_cpas", "upload_parts", "uploads", "withdrawals"),
+    *("settlements", "upload_cpas", "upload_parts", "uploads", "withdrawals", "finding_events", "row_blocks"),
 }
 
 
@@ -46,6 +46,8 @@ def test_nothing_issued_uploaded_or_audited_is_updated_or_deleted(site):
     site.manager.post("/programmes/p/evidence?name=a.txt", data=b"certificate")
     upload = site.manager.upload(readings(a={"2015-03": 1}))
     site.manager.post(f"/programmes/p/uploads/{upload['id']}/withdrawal", {"reason": "Wrong file"})
+    site.manager.upload("cpa,date,flow_m3\na,2015-04-01,1\na,2015-04-02,1\n")
+    site.verifier.post("/programmes/p/cpas/a/findings", {"message": "Why?"})
 
     assert {name for name, table in METADATA.tables.items() if table.info.get("append_only")} == NEVER_CHANGED
     for name in NEVER_CHANGED:
