@@ -20,7 +20,7 @@ from tests.support.user import PASSWORD, User
 
 POA = [sys.executable, "-c", "import api.cli as c;c.main()"]
 FILES = ROOT / "examples" / "tutorial"
-WINDOW = {"viewport": {"width": 1000, "height": 700}}
+WINDOW = {"viewport": {"width": 1100, "height": 700}}
 
 
 class Reader(User):
@@ -53,6 +53,7 @@ class Reader(User):
         self.click("CPAs", "Import CPAs")
         self.drop(FILES / sites)
         self.send({}, "Import", f"Imported {count}")
+        self.send({}, "Assess", f"Turned away: {count}")  # today is after their first day of crediting
         self.send({"Date of inclusion": "2024-01-01"}, "Assess", f"{count} can be included")
 
     def type_in(self, cpa: str, fields: dict[str, str]) -> None:
