@@ -106,7 +106,7 @@ def test_a_month_with_few_days_is_reported(read):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parents[2].glob("cases/*/readings.csv")), ids=lambda path: path.parent.name
+    "path", sorted(Path(__file__).parents[3].glob("cases/*/readings.csv")), ids=lambda path: path.parent.name
 )
 def test_the_worked_cases_load_value_for_value(read, path):
     rows = list(csv.DictReader(path.read_text().splitlines()))
