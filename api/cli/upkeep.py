@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from api.cli.stored import DAMAGED, LEDGER_BEHIND, failure, require_sound
-from poa.errors import Damaged, PoaError
+from poa.errors import Damaged, Refused, PoaError
 
 if TYPE_CHECKING:
     from poa.recovery.diagnosis import Result
@@ -27,9 +27,13 @@ def backup(folder: Path, database_only: bool) -> None:
     The server can stay up. Name the same folder again, and only what is new in the archive is copied.
     """
     from poa.recovery.backup import back_up
+    from poa.settings import load_settings
     from poa.store import open_store
 
-    with closing(open_store()) as store:
+    settings = load_settings()
+    if not settings.database_url and not (settings.folder / "poa.sqlite").exists():  # opening would make an empty one
+        raise Refused(f"there is no database in {settings.folder} to back up; set POA_HOME to the data folder")
+    with closing(open_store(settings)) as store:
         try:
             _, copied = back_up(store, folder, not database_only)
         except Damaged as error:

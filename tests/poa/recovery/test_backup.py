@@ -139,3 +139,10 @@ def test_wrong_folders_and_damaged_backups_are_refused(site, poa, folder, tmp_pa
     next(folder.glob("database-*")).write_bytes(b"")
     assert "does not match its SHA-256 sum" in poa("restore", folder, "--replace").stderr
     assert site.issued() == {("a", 2015): 100, ("b", 2015): 100}
+
+
+def test_a_mistyped_data_folder_is_not_backed_up_as_an_empty_one(poa, folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("POA_HOME", str(tmp_path / "typo"))
+    refused = poa("backup", folder)
+    assert (refused.exit_code, "there is no database" in refused.stderr) == (1, True)
+    assert not folder.exists() and not (tmp_path / "typo").exists()

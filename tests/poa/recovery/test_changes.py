@@ -8,7 +8,7 @@ from poa.errors import Conflict
 from poa.recovery.merging import merged
 from poa.storage.journal.outbox import archive_changes
 from tests.support.restoring import writes_failing
-from tests.support.service import eligible_cpa, readings
+from tests.support.service import T_PER_M3, eligible_cpa, readings
 
 P = "/programmes/p"
 
@@ -30,6 +30,11 @@ def withdraw(site, upload=None):
 
 def correct(site, tonnes=60):
     return site.manager.upload(readings(a={"2015-01": tonnes}))["id"]
+
+
+def correct_by_day(site):
+    days = (f"a,2015-01-{day:02},{(1000 + 62.5) / T_PER_M3 / 31}" for day in range(1, 32))
+    site.manager.upload("\n".join(["cpa,date,flow_m3", *days]))
 
 
 def raise_grid_factor(site, to=1.05):
@@ -55,7 +60,14 @@ def credits_issued(site):
 
 
 @pytest.mark.parametrize(
-    ("change", "left"), [(exclude, {}), (withdraw, {"a": 100}), (correct, {"a": 60}), (raise_grid_factor, {"a": 80})]
+    ("change", "left"),
+    [
+        (exclude, {}),
+        (withdraw, {"a": 100}),
+        (correct, {"a": 60}),
+        (correct_by_day, {"a": 62}),
+        (raise_grid_factor, {"a": 80}),
+    ],
 )
 def test_nothing_is_issued_until_the_lost_change_is_entered(site, back_up, poa, change, left):
     run_id, restore = site.verified("2015-01"), back_up()
