@@ -37,6 +37,13 @@ def country_code(country: str) -> str | None:
 
 
 @lru_cache(maxsize=2048)
+def country_name(country: str) -> str:
+    """In English. One that is not known stays as it was typed."""
+    known = pycountry.countries.get(alpha_2=code) if (code := country_code(country)) else None
+    return str(getattr(known, "common_name", known.name)) if known else country
+
+
+@lru_cache(maxsize=2048)
 def country_key(country: str) -> str:
     """Equal for two spellings of one country. An unknown name matches only itself."""
     return country_code(country) or bare(country)

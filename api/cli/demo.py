@@ -85,10 +85,13 @@ def _account(store: "Store", outcome: "Outcome", cpas: int) -> list[str]:
 
 def _what_next(store: "Store", outcome: "Outcome") -> str:
     tokens = "\n".join(f"  {role:9} {token}" for role, token in outcome.tokens.items())
+    blocked = outcome.next_run.summary.flags.get("blocked", 0) if outcome.next_run.summary else 0
     return (
         f"Check the issued run from its archive alone:\n"
         f"  poa replay {shlex.quote(str(outcome.issued_run.archive))}\n\n"
-        f"The run through {outcome.next_run.through} awaits its verifier. To see it all in the console, run\n"
+        f"The run through {outcome.next_run.through} awaits its verifier. A finding blocks {blocked:,} of its CPAs.\n"
+        f"Its monitoring report also shows hourly logs, a late calibration and a corrected reading.\n"
+        f"To see it all in the console, run\n"
         f"  poa serve --home {shlex.quote(str(store.settings.folder))}\n"
         f"then open http://127.0.0.1:8000 and sign in by pasting a role's token:\n{tokens}"
     )

@@ -14,6 +14,7 @@ DAYS, HOURS, SILENT, PEAK = "days", "hours", "silent_hours", "peak_rate"
 ZEROS, BLANKS = "zeros", "blanks"
 BELOW, ABOVE, UNCERTAINTY = "error_below", "error_above", "uncertainty"
 AGE, SAMPLES, SPREAD, OMITTED = "age", "samples", "spread", "omitted"
+PASSING_HOURS = "passing_hours"
 
 KINDS = {
     DAYS: ("days", "Credited days with a value of {}"),
@@ -29,6 +30,7 @@ KINDS = {
     SAMPLES: ("", "Samples of {} in the month"),
     OMITTED: ("", "Samples of the month that leave {} blank"),
     SPREAD: ("{}", "Standard deviation of the month's samples of {}"),
+    PASSING_HOURS: ("h", "Credited hours in which every logged signal behind {} passed"),
 }
 """The unit, with {} for the reading's own, and the meaning."""
 _DOUBTS = (SILENT, ZEROS, BLANKS, BELOW, ABOVE, UNCERTAINTY)

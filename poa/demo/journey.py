@@ -59,8 +59,8 @@ class Journey:
         self.announce("Assessing eligibility")
         inclusion = include_cpas(store, manager, code, InclusionRequest(included_on=synthetic.programme.start))
         self.announce("Uploading readings")
-        file = SourceFile("synthetic-readings.csv", synthetic.readings.write_csv().encode())
-        rows = receive_upload(store, manager, code, [file]).rows
+        rows = self._upload(manager, {"synthetic-readings.csv": synthetic.readings})
+        rows += self._upload(manager, synthetic.logs)
         self.announce("Computing and archiving")
         run = self._run(manager, year * 12 - 1)
         self.announce("Verifying")
@@ -72,6 +72,8 @@ class Journey:
         self.announce("Issuing")
         issuance = issue_run(store, manager, run.id, IssueRequest())
         self.announce("Computing this year so far")
+        mended = "Synthetic: the flow was copied wrongly from the logbook."
+        rows += self._upload(manager, {"synthetic-correction.csv": synthetic.correction}, mended)
         next_run = self._run(manager, last_month)
         self._sign_in("operator", inclusion.included[:3])
         return Outcome(code, self.tokens, inclusion, rows, get_run(store, manager, run.id), issuance, next_run)
@@ -93,6 +95,10 @@ class Journey:
             create_type(self.store, manager, self.code, spec)
         register_cpas(self.store, manager, self.code, list_entries(synthetic.cpas))
         return manager
+
+    def _upload(self, manager: Caller, tables: dict[str, pl.DataFrame], reason: str | None = None) -> int:
+        files = [SourceFile(name, table.write_csv().encode()) for name, table in tables.items()]
+        return receive_upload(self.store, manager, self.code, files, reason=reason).rows
 
     def _run(self, manager: Caller, through: int) -> RunView:
         run = start_run(self.store, manager, self.code, RunRequest(kind="issuance", through=month_text(through)))

@@ -10,6 +10,7 @@ import polars as pl
 
 from cpa_types.catalog import READINGS
 from cpa_types.engine.reading import family_of
+from poa.demo.loggers import with_loggers
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.criteria.required_statements import statement_ids
 from poa.files.yaml_json import load_document
@@ -44,6 +45,9 @@ class Synthetic:
     cpas: list[Json]
     readings: pl.DataFrame
     """As a readings file has them."""
+    logs: dict[str, pl.DataFrame]
+    """The files of the few sites that log by the hour."""
+    correction: pl.DataFrame
 
 
 def _plants() -> list[Plant]:
@@ -88,7 +92,10 @@ def invent(code: str, count: int, first_year: int, last_month: int, place: int =
         _readings(plant, codes[own], sizes[own], starts[own], has_gap[own], months, random)
         for plant, own in zip(plants, (kinds == kind for kind in range(len(plants))), strict=True)
     ]
-    return Synthetic(programme, types, cpas, pl.concat(tables, how="diagonal").sort("cpa", "month"))
+    sound = codes[~has_gap & (np.arange(count) % _ONE_IN_INELIGIBLE != 6)].tolist()
+    logged = with_loggers(pl.concat(tables, how="diagonal").sort("cpa", "month"), sound, first_year, last_month)
+    cpas = [cpa | {"meters": logged.meters[cpa["code"]]} if cpa["code"] in logged.meters else cpa for cpa in cpas]
+    return Synthetic(programme, types, cpas, logged.monthly, logged.files, logged.correction)
 
 
 def _cpa(

@@ -62,6 +62,11 @@ class RunFacts:
         return self.cpas["issued_through"].count() > 0
 
     @property
+    def is_under_first_rules(self) -> bool:
+        """Such a run archived no meters, findings, owners or quality of logs."""
+        return self.archived.manifest.summary.rules == 1
+
+    @property
     def deductions(self) -> list[str]:
         return [name for name in self.lines.columns if name.startswith(DEDUCTION)]
 

@@ -15,7 +15,9 @@ from pydantic_core import to_json
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from cpa_types.engine.evaluation import Mask
 from cpa_types.rules import CURRENT_RULES
+from poa.calculation.batch import Computed
 from poa.calculation.notes import notes_of
 from poa.eligibility.candidate import Candidate
 from poa.eligibility.estimates import ESTIMATES, estimates
@@ -32,6 +34,7 @@ from poa.runs.archived.account import Account, last_month_of
 from poa.runs.archived.run import ListedFile, Shard
 from poa.runs.balances import older_rules, opening_balances, positions, prior_issuances
 from poa.runs.flags import flag_findings
+from poa.runs.log_quality import LogQuality
 from poa.runs.preview_end import months_through
 from poa.runs.request import RunRequest
 from poa.runs.settling import OPENING, settle
@@ -86,6 +89,10 @@ def compute_shard(store: Store, task: Task) -> Json:
         by_month = _by_last_month(inputs.candidates, last_months)
         return pl.concat([ESTIMATES.to_frame(), *(estimates(each, month) for month, each in by_month.items())])
 
+    def inspect(computed: Computed, sound: Mask, losses: pl.DataFrame) -> None:
+        inspector(computed, sound, losses)
+        quality(computed, sound)
+
     def findings() -> pl.DataFrame:
         return with_acceptances(inspector.findings(), events)
 
@@ -93,14 +100,16 @@ def compute_shard(store: Store, task: Task) -> Json:
         return stored.rows(pl.concat(window(code, 0, last) for code, last in last_months.items()))
 
     sequences = readings.uploads
+    quality = LogQuality()
     inspector = _inspector(store, run, inputs, readings.origins, sequences)
     tables, defaults = settle(
-        request, inputs.accounts, readings.together, inputs.opening, estimator, findings, inspector, rows_of
+        request, inputs.accounts, readings.together, inputs.opening, estimator, findings, inspect, rows_of
     )
     tables["findings"] = tables["findings"].vstack(with_acceptances(flag_findings(tables["cpas"], tables["due"]), ()))
     tables |= {"readings": readings.rows, "opening": inputs.opening, "statements": _statements(inspector)}
     if has_loggers := not readings.logged.blocks.is_empty():
         tables |= {"rollups": readings.rollups, "blocks": readings.logged.blocks, "loose_rows": readings.logged.loose}
+    tables |= quality.tables()
     documents = {
         "parameters": inputs.accounts,
         "defaults": defaults,
@@ -175,6 +184,7 @@ def _inputs(session: Session, run: Run, request: RunRequest, cpa_ids: list[int])
                 issued_rules=rules.get(cpa.id),
                 prior_through=prior_through,
                 prior_t=prior_t,
+                **{name: cpa.definition.get(name) for name in ("latitude", "longitude", "implementer", "external_id")},
             )
         )
     opening = pl.DataFrame(opening_balances(session, cpa_ids) if issuing else [], OPENING, orient="row")

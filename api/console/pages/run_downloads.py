@@ -2,16 +2,15 @@
 
 from typing import Literal
 
-from flask import Response, g, render_template, request
+from flask import g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from api.console.routing import RUN, action, asked, codes_in, go, page
 from api.context import services
-from api.downloads import XLSX, ZIP, csv_download, download
+from api.downloads import XLSX, ZIP, ReportQuery, csv_download, download, report_response
 from poa.access.policy import Caller, Right
 from poa.portfolio.fields import Spec, parse
 from poa.reports.archived_cpa import workbook_of_run
-from poa.reports.monitoring import REPORT_POLICY, monitoring_report
 from poa.reports.packs.pack_tasks import PackRequest, list_packs, pack_file, start_pack
 from poa.runs.archived.results import RunTable, open_run
 from poa.storage.paging import Paging
@@ -24,10 +23,7 @@ class ResultQuery(Spec):
 
 @page(f"{RUN}/report", Right.READ)
 def report(store: Store, who: Caller, run_id: str) -> ResponseReturnValue:
-    html = monitoring_report(store, who, run_id)
-    if "download" in request.args:
-        return download(f"{run_id}-report.html", html.encode(), "text/html")
-    return Response(html, headers={"Content-Security-Policy": REPORT_POLICY})
+    return report_response(store, who, run_id, asked(ReportQuery), as_file="download" in request.args)
 
 
 @page(f"{RUN}/cpas/<cpa>/workbook", Right.READ)

@@ -1,7 +1,7 @@
 from flask import Response
 from pydantic import Field, RootModel
 
-from api.downloads import CSV, XLSX, ZIP, Formatted, csv_download, download
+from api.downloads import CSV, DOCX, XLSX, ZIP, Formatted, ReportQuery, csv_download, download, report_response
 from api.rest.routes.runs import RUN
 from api.rest.routing import as_json, queued, route
 from poa.access.policy import Caller, Right
@@ -10,7 +10,6 @@ from poa.portfolio.fields import Line, Month, Spec
 from poa.reports import archived_cpa, comparison
 from poa.reports.comparison import Comparison, ComparisonQuery
 from poa.reports.explanation import Explanation
-from poa.reports.monitoring import REPORT_POLICY, monitoring_report
 from poa.reports.packs import pack_tasks
 from poa.reports.packs.pack_tasks import PackRequest, PackView
 from poa.storage.paging import Page, Paging
@@ -45,10 +44,10 @@ def get_workbook(store: Store, who: Caller, run_id: str, cpa: str) -> Response:
     return download(f"{run_id}-{cpa}.xlsx", archived_cpa.workbook_of_run(store, who, run_id, cpa), XLSX)
 
 
-@route("GET", f"{RUN}/report", Right.READ, gives=("text/html",))
-def get_report(store: Store, who: Caller, run_id: str) -> Response:
-    """Read a run's monitoring report, as one HTML page."""
-    return Response(monitoring_report(store, who, run_id), headers={"Content-Security-Policy": REPORT_POLICY})
+@route("GET", f"{RUN}/report", Right.READ, gives=("text/html", DOCX))
+def get_report(store: Store, who: Caller, run_id: str, query: ReportQuery) -> Response:
+    """Read a run's monitoring report, as one HTML page or as a Word document."""
+    return report_response(store, who, run_id, query)
 
 
 @route("GET", f"{RUN}/comparison", Right.READ, answer=Comparison, gives=(CSV,))

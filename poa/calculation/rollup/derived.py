@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpa_types.engine.details import ABOVE, BELOW, BLANKS, DAYS, PEAK, SILENT
+from cpa_types.engine.details import ABOVE, BELOW, BLANKS, DAYS, PASSING_HOURS, PEAK, SILENT
 from cpa_types.engine.reading import Blackout, Passing, Screen
 from cpa_types.engine.terms import Grid
 from poa.calculation.rollup.finer import Pieces
@@ -56,7 +56,9 @@ def _passing(months: Months, sources: Sources, name: str, passing: Passing) -> N
     def share(passes: Grid) -> Grid:
         return quotient(signals.pieces.total(signals.amounts * passes), total)
 
-    value = months.reported[name] = share(signals.passes(low=False))
+    passes = signals.passes(low=False)
+    value = months.reported[name] = share(passes)
+    months.set_detail(PASSING_HOURS, name, signals.pieces.total(signals.pieces.seconds * passes) / 3600)
     months.set_detail(BLANKS, name, share(signals.passes(low=False, blanks_fail=False)) - value)
     if any(sources.errors.is_overdue(signal) or np.ndim(sources.errors.uncertainty(signal)) for signal in logged):
         months.set_detail(BELOW, name, value - share(signals.passes()))

@@ -1,12 +1,10 @@
-"""The report's tables. Cells are escaped here, a column at a time, since a template is slow over a million."""
+"""The report's tables. Cells are spelt a column at a time, and only for the rows that are asked for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from html import escape
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
-from markupsafe import Markup
 
 from poa.calculation.tables import spelt_month
 from poa.months import month_text
@@ -15,10 +13,14 @@ from poa.reports.number_text import tonnes
 SHOWN = 300
 """A table of more rows is folded."""
 _FIRST, _BLOCK = 30, 500
+_MOST_CODES = 3
+
+Form = Callable[[Any], str]
+Kind = Literal["words", "code", "number"]
 
 
 def whole(value: float) -> str:
-    return f"{value:,}".replace("-", "−")
+    return f"{value:z,.0f}".replace("-", "−")
 
 
 def signed(value: float) -> str:
@@ -30,17 +32,34 @@ def percent(value: float) -> str:
     return f"{value:+,.1%}".replace("-", "−")
 
 
+def share(value: float) -> str:
+    """What falls short of the whole is never shown as 100%."""
+    return f"{value if value > 1 - 1e-9 else min(value, 0.999):.1%}"
+
+
 def number(value: float) -> str:
     return (f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}").replace("-", "−")
 
 
+def exact(value: float) -> str:
+    return f"{value:,.10g}".replace("-", "−")
+
+
 def words(value: object) -> str:
-    return escape(str(value))
+    return str(value)
 
 
 def code(value: object) -> str:
     """Text that is not to be broken across lines."""
-    return escape(str(value))
+    return str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def some_cpas(codes: Sequence[str]) -> str:
+    return ", ".join(codes) if len(codes) <= _MOST_CODES else counted(len(codes), "CPA")
 
 
 def months(first: str = "from", last: str = "to") -> pl.Expr:
@@ -51,32 +70,39 @@ def months(first: str = "from", last: str = "to") -> pl.Expr:
     )
 
 
-_CELL = {words: "<td class=w>", code: "<td class=c>", month_text: "<td class=c>"}
+_KINDS: dict[Form, Kind] = {words: "words", code: "code", month_text: "code"}
 
 
 @dataclass(frozen=True)
 class Column:
     heading: str
     value: str | pl.Expr
-    form: Callable[[Any], str] = words
+    form: Form = words
     total: bool = False
+    optional: bool = False
+    """It is left out if it is empty."""
+
+    @property
+    def kind(self) -> Kind:
+        return _KINDS.get(self.form, "number")
 
 
-def summed(heading: str, value: str | pl.Expr, form: Callable[[Any], str] = tonnes) -> Column:
+CPA = Column("CPA", "cpa", code)
+
+
+def summed(heading: str, value: str | pl.Expr, form: Form = tonnes) -> Column:
     return Column(heading, value, form, total=True)
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
-    head: Markup
-    rows: list[str]
-    keys: list[Any]
-    foot: Markup
+    columns: list[Column]
+    values: list[pl.Series]
     folds: bool
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.values[0])
 
     def unfolded(self) -> "Table":
         return replace(self, folds=False)
@@ -85,37 +111,43 @@ class Table:
     def shown(self) -> int:
         return _FIRST if self.folds else len(self)
 
-    @property
-    def open_rows(self) -> Markup:
-        return Markup("\n".join(self.rows[: self.shown]))
+    def cells(self, first: int, stop: int) -> list[list[str]]:
+        """Of those rows, a list for each column."""
+        return [
+            ["" if value is None else column.form(value) for value in series[first:stop].to_list()]
+            for column, series in zip(self.columns, self.values, strict=True)
+        ]
 
     @property
-    def folded(self) -> list[tuple[str, Markup]]:
-        """Blocks of the other rows, each with its label."""
-        blocks = []
+    def foot(self) -> list[str]:
+        """The totals are of every row, folded or not."""
+        if len(self) < 2 or not any(column.total for column in self.columns):
+            return []
+        sums = [c.form(series.sum()) if c.total else "" for c, series in zip(self.columns, self.values, strict=True)]
+        return [f"All {len(self):,} rows" if self.folds else "Total", *sums[1:]]
+
+    @property
+    def folded(self) -> list[tuple[str, int, int]]:
+        """Blocks of the other rows: a label, the first row and the one after the last."""
+        blocks, keys = [], self.values[0]
         for at in range(_FIRST, len(self), _BLOCK) if self.folds else ():
             end = min(at + _BLOCK, len(self))
-            label = f"Rows {at + 1:,} to {end:,} of {len(self):,}: {self.keys[at]} … {self.keys[end - 1]}"
-            blocks.append((label, Markup("\n".join(self.rows[at:end]))))
+            blocks.append((f"Rows {at + 1:,} to {end:,} of {len(self):,}: {keys[at]} … {keys[end - 1]}", at, end))
         return blocks
 
 
 def table(name: str, data: pl.DataFrame, columns: Sequence[Column | None]) -> Table:
-    """A column that is None is left out. The totals are of every row, folded or not."""
-    kept = [column for column in columns if column]
-    values = [data.select(column.value).to_series() for column in kept]
-    opening = [_CELL.get(column.form, "<td>") for column in kept]
-    cells = [
-        [tag if value is None else tag + column.form(value) for value in series.to_list()]
-        for column, tag, series in zip(kept, opening, values, strict=True)
+    """A column that is None is left out."""
+    found = [(column, data.select(column.value).to_series()) for column in columns if column]
+    kept = [(column, series) for column, series in found if not column.optional or series.count()]
+    return Table(name, [column for column, _ in kept], [series for _, series in kept], data.height > SHOWN)
+
+
+def text_table(name: str, headings: Mapping[str, Form], rows: Iterable[Sequence[str | None]]) -> Table:
+    """Of cells that are spelt already. A column with nothing in it is left out."""
+    data = pl.DataFrame(list(rows), dict.fromkeys(headings, pl.String), orient="row")
+    columns = [
+        Column(heading, pl.col(heading).replace("", None), form, optional=at > 0)
+        for at, (heading, form) in enumerate(headings.items())
     ]
-    head = "".join(
-        f"<th scope=col{' class=w' * (column.form in _CELL)}>{escape(column.heading)}</th>" for column in kept
-    )
-    foot = ""
-    if data.height > 1 and any(column.total for column in kept):
-        sums = (column.form(series.sum()) if column.total else "" for column, series in zip(kept, values, strict=True))
-        label = "Total" if data.height <= SHOWN else f"All {data.height:,} rows"
-        foot = f"<tr><td class=c>{label}" + "".join(f"<td>{each}" for each in list(sums)[1:])
-    rows = ["<tr>" + "".join(row) for row in zip(*cells, strict=True)]
-    return Table(name, Markup(head), rows, values[0].to_list(), Markup(foot), data.height > SHOWN)
+    return table(name, data, columns)

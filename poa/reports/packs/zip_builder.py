@@ -58,6 +58,7 @@ def _fill(pack: zipfile.ZipFile, store: Store, run: Run, chosen: list[str] | Non
     others = [
         _add(pack, "summary.xlsx", write_summary(report.facts, files)),
         _add(pack, "report.html", report.html().encode()),
+        _add(pack, "report.docx", report.docx()),
         _add(pack, MANIFEST, store.archive.get(run.manifest)),
     ]
     contents = pl.DataFrame([*others, *workbooks], dict.fromkeys(Item._fields, pl.String), orient="row")
@@ -77,5 +78,5 @@ def _workbooks(pack: zipfile.ZipFile, shard: OpenShard, wanted: set[str] | None)
 def _add(pack: zipfile.ZipFile, name: str, data: bytes) -> Item:
     entry = zipfile.ZipInfo(name)  # with no date, since the clock would change the bytes
     entry.external_attr = 0o100644 << 16
-    pack.writestr(entry, data, zipfile.ZIP_STORED if name.endswith(".xlsx") else zipfile.ZIP_DEFLATED)
+    pack.writestr(entry, data, zipfile.ZIP_STORED if name.endswith((".xlsx", ".docx")) else zipfile.ZIP_DEFLATED)
     return Item(name, sha256(data))

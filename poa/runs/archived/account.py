@@ -34,6 +34,10 @@ class Account:
     prior_through: int | None = None
     prior_t: tuple[tuple[int, float], ...] = ()
     """The last month of its prior issuance, and the tonnes of each vintage in that."""
+    latitude: float | None = None
+    longitude: float | None = None
+    implementer: str | None = None
+    external_id: str | None = None
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Account":

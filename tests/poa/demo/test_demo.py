@@ -5,6 +5,7 @@ import pytest
 
 from poa.demo.home import claim_code, demo_folder
 from poa.settings import Settings
+from tests.poa.reports.reading import report
 from tests.support.service import Client, readings, service_in
 
 
@@ -37,6 +38,17 @@ def test_it_runs_twice_in_an_empty_home_and_what_it_suggests_works(poa, tmp_path
         credits = sum(line["credits"] for line in verifier.items("/programmes/demo-2/ledger"))
     assert credits > 0
     assert f"{credits:,} credits" in second
+
+
+def test_its_last_run_shows_hourly_logs_a_late_calibration_and_one_blocked_finding(poa, tmp_path):
+    assert "A finding blocks 1 of its CPAs." in demo(poa)
+    with service_in(tmp_path / "home") as service:
+        (run,) = (each for each in service.admin.items("/programmes/demo/runs") if each["status"] == "computed")
+        page = report(service.admin, run["id"])
+    assert len({row["CPA"] for row in page.records("coverage")}) == 3
+    assert [(row["Meter"], row["Error applied"]) for row in page.records("overdue")] == [("GM-201", "3.1%")]
+    assert [row["Finding"].partition(".")[0] for row in page.records("blocking")] == ["Energy above its gas"]
+    assert [row["Reading"] for row in page.records("corrected-readings")] == ["flow_m3"]
 
 
 def test_it_leaves_a_home_with_real_data_alone(poa, tmp_path):

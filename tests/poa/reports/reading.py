@@ -4,6 +4,7 @@ import zipfile
 from html.parser import HTMLParser
 from io import BytesIO
 
+import docx
 import openpyxl
 
 from jobs.tasks import work_off
@@ -59,6 +60,10 @@ def _figure(text):
 
 def report(client, run_id):
     return Page(client.request("GET", f"/runs/{run_id}/report").text)
+
+
+def word_report(client, run_id, query=""):
+    return docx.Document(BytesIO(client.request("GET", f"/runs/{run_id}/report?format=docx{query}").data))
 
 
 def pack(client, run_id, **request):

@@ -40,9 +40,9 @@ def summary(service):
 def test_a_pack_holds_what_the_routes_give_and_lists_it(service, run):
     files = pack(service.verifier, run)
 
-    assert len(files) == 6
+    assert len(files) == 7
     routes = {"manifest.json": "manifest", "report.html": "report", "workbooks/b.xlsx": "cpas/b/workbook"}
-    for name, path in routes.items():
+    for name, path in (routes | {"report.docx": "report?format=docx"}).items():
         assert files[name] == service.verifier.request("GET", f"/runs/{run}/{path}").data
     *listed, absent = rows_of(files["contents.csv"].decode())
     assert {row["file"]: row["sha256"] for row in listed} == {

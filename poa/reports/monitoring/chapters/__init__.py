@@ -1,0 +1,1 @@
+"""What the report says. Each module gives the blocks of one or two chapters, without their heading."""

@@ -1,0 +1,1 @@
+"""Writes the report's document as HTML or as DOCX."""
