@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from api.cli.stored import DAMAGED, LEDGER_BEHIND, failure, require_sound
-from poa.errors import Damaged, Refused, PoaError
+from poa.errors import Damaged, PoaError, Refused
 
 if TYPE_CHECKING:
     from poa.recovery.diagnosis import Result

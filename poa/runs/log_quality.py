@@ -1,4 +1,4 @@
-"""How good each month's logs and samples are. A run archives it, so that its report need read no logger's rows."""
+"""How good a run's logs and samples are. A run archives it, so that its report need read no logger's rows."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -13,18 +13,29 @@ from cpa_types.engine.reading import Passing, family_of
 from cpa_types.engine.terms import Grid, Term
 from poa.calculation.batch import Computed
 
-
-def _schema(*figures: str) -> pl.Schema:
-    keys = {"cpa": pl.String(), "month": pl.Int32(), "reading": pl.String()}
-    return pl.Schema(keys | dict.fromkeys(figures, pl.Float64()))
-
-
-QUALITY_TABLES = {
-    "coverage": _schema("credited_h", "covered_h"),
-    "flares": _schema("credited_h", "burning_h", "flared_m3", "burnt_m3"),
-    "samples": _schema("samples", "mean", "spread"),
+_KEYS = pl.Schema({"cpa": pl.String(), "reading": pl.String(), "vintage": pl.Int32()})
+_COVERED = pl.col("covered_h") / pl.col("credited_h")
+_COUNT, _MEAN = pl.col("samples"), pl.col("mean")
+_POOLED = (_COUNT * _MEAN).sum() / _COUNT.sum()
+_SQUARES = ((_COUNT - 1) * pl.col("spread") ** 2 + _COUNT * (_MEAN - _POOLED) ** 2).sum()
+_OF_VINTAGE = {
+    "coverage": {
+        **{name: pl.sum(name) for name in ("credited_h", "covered_h")},
+        "least_covered": _COVERED.min(),
+        "worst_month": pl.col("month").get(_COVERED.arg_min()),
+    },
+    "flares": {name: pl.sum(name) for name in ("credited_h", "burning_h", "flared_m3", "burnt_m3")},
+    "samples": {
+        "samples": _COUNT.sum(),
+        "mean": _POOLED,
+        "deviation": pl.when(_COUNT.sum() > 1).then((_SQUARES / (_COUNT.sum() - 1)).sqrt()),
+    },
 }
-"""A shard has each only if it has rows. A month that a renewal splits has two."""
+QUALITY_TABLES = {
+    table: pl.Schema(_KEYS | {name: pl.Int32() if name == "worst_month" else pl.Float64() for name in figures})
+    for table, figures in _OF_VINTAGE.items()
+}
+"""Of each vintage's new months. A shard has each only if it has rows."""
 
 
 class LogQuality:
@@ -38,7 +49,7 @@ class LogQuality:
         counted, credited_h = computed.timeline.active & sound, batch.calendar["credited_days"] * 24
 
         def add(table: str, name: str, cells: Mask, **grids: Term) -> None:
-            self._parts[table].append(_rows(computed, name, cells & counted, grids).cast(QUALITY_TABLES[table]))
+            self._parts[table].append(_rows(computed, name, cells & counted, grids))
 
         def detail(kind: str, name: str) -> Grid:
             return batch.details.get(detail_name(kind, name), np.zeros((1, 1)))
@@ -61,9 +72,15 @@ class LogQuality:
                 figures = {"burning_h": burning_h, "flared_m3": flared, "burnt_m3": flared * np.nan_to_num(values)}
                 add("flares", passing.amount, ~np.isnan(values) | (burning_h > 0), credited_h=credited_h, **figures)
 
-    def tables(self) -> dict[str, pl.DataFrame]:
-        whole = {name: pl.concat(parts).sort("cpa", "reading", "month") for name, parts in self._parts.items()}
-        return {name: table for name, table in whole.items() if table.height}
+    def tables(self, outcomes: pl.DataFrame) -> dict[str, pl.DataFrame]:
+        """`outcomes` give each CPA's first new month."""
+        found = {}
+        for name, parts in self._parts.items():
+            months = pl.concat(parts).join(outcomes.select("cpa", "from"), "cpa", maintain_order="left")
+            new = months.filter(pl.col("month") >= pl.col("from")).with_columns(vintage=pl.col("month") // 12)
+            if new.height:
+                found[name] = new.group_by(*_KEYS).agg(**_OF_VINTAGE[name]).sort(*_KEYS).cast(QUALITY_TABLES[name])
+        return found
 
 
 def _rows(computed: Computed, reading: str, cells: Mask, grids: Mapping[str, Term]) -> pl.DataFrame:

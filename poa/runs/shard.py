@@ -109,7 +109,7 @@ def compute_shard(store: Store, task: Task) -> Json:
     tables |= {"readings": readings.rows, "opening": inputs.opening, "statements": _statements(inspector)}
     if has_loggers := not readings.logged.blocks.is_empty():
         tables |= {"rollups": readings.rollups, "blocks": readings.logged.blocks, "loose_rows": readings.logged.loose}
-    tables |= quality.tables()
+    tables |= quality.tables(tables["cpas"])
     documents = {
         "parameters": inputs.accounts,
         "defaults": defaults,

@@ -23,7 +23,6 @@ TypeKey = tuple[str, int, str]
 """A CPA type's code, version and methodology."""
 Periods = dict[str, tuple[int, int]]
 """The first and last month of each CPA."""
-_BY_MONTH = QUALITY_TABLES | {"losses": LOSSES}
 _TYPE = ("type", "methodology")
 
 
@@ -57,7 +56,7 @@ class Survey:
         self.notes: list[pl.DataFrame] = []
         self.findings: list[pl.DataFrame] = []
         self.uploads: dict[int, dict[str, Any]] = {}
-        self._by_month = {name: [schema.to_frame()] for name, schema in _BY_MONTH.items()}
+        self._tables = {name: [schema.to_frame()] for name, schema in (QUALITY_TABLES | {"losses": LOSSES}).items()}
 
     def add(self, shard: OpenShard) -> None:
         cpas = shard.table("cpas")
@@ -74,12 +73,12 @@ class Survey:
         self.readings += _ranges(of_new_months(shard.readings).join(cpas.select("cpa", *_TYPE), "cpa"))
         self.notes.append(of_new_months(pl.concat([shard.table("notes"), shard.table("statements")])))
         self.findings.append(shard.run.findings(shard.shard))
-        for name in _BY_MONTH.keys() & shard.shard.files.keys():
-            self._by_month[name].append(of_new_months(shard.table(name)))
+        for name in self._tables.keys() & shard.shard.files.keys():
+            self._tables[name].append(of_new_months(shard.table(name)) if name == "losses" else shard.table(name))
         self.uploads |= {number: shard.sources[number] for number in shard.uploads}
 
     def of_new_months(self, table: str) -> pl.DataFrame:
-        return pl.concat(self._by_month[table])
+        return pl.concat(self._tables[table])
 
     def _add_parameters(self, shard: OpenShard, new: Mapping[str, tuple[int, int]]) -> None:
         sites = (up_to(site, last) for code, (_, last) in new.items() if (site := shard.accounts[code].site))

@@ -18,7 +18,6 @@ from poa.reports.monitoring.survey import Survey
 from poa.reports.monitoring.tables import CPA, Column, Table, code, counted, number, share, summed, table, whole
 from poa.reports.run_facts import RunFacts
 
-_VINTAGE = (pl.col("month") // 12).alias("vintage")
 _BY_VINTAGE, _READING = Column("Vintage", "vintage", code), Column("Reading", "reading", code)
 
 
@@ -97,14 +96,11 @@ def _hours(value: float) -> str:
     return f"{value:.2g}" if 1e-6 < value < 10 else whole(value)
 
 
-def _coverage(months: pl.DataFrame) -> Table:
-    covered = pl.col("covered_h") / pl.col("credited_h")
-    data = (
-        months.with_columns(least=covered)
-        .group_by("cpa", "reading")
-        .agg(pl.sum("credited_h", "covered_h"), pl.min("least"), pl.col("month").sort_by("least", "month").first())
-    )
-    partly = pl.when(pl.col("least") < 1 - 1e-9)
+def _coverage(vintages: pl.DataFrame) -> Table:
+    covered, least = pl.col("covered_h") / pl.col("credited_h"), pl.col("least_covered")
+    worst = pl.col("worst_month").get(least.arg_min())
+    data = vintages.group_by("cpa", "reading").agg(pl.sum("credited_h", "covered_h"), least.min(), worst)
+    partly = pl.when(least < 1 - 1e-9)
     return table(
         "coverage",
         data.sort(covered.round(9), "cpa", "reading"),
@@ -114,14 +110,13 @@ def _coverage(months: pl.DataFrame) -> Table:
             Column("Hours credited", "credited_h", _hours),
             Column("Hours silent", pl.col("credited_h") - pl.col("covered_h"), _hours),
             Column("Covered", covered, share),
-            Column("Worst month", partly.then("month"), month_text, optional=True),
-            Column("Covered in it", partly.then("least"), share, optional=True),
+            Column("Worst month", partly.then("worst_month"), month_text, optional=True),
+            Column("Covered in it", partly.then(least), share, optional=True),
         ],
     )
 
 
-def _flares(months: pl.DataFrame) -> Table:
-    data = months.group_by("cpa", _VINTAGE).agg(pl.sum("credited_h", "burning_h", "flared_m3", "burnt_m3"))
+def _flares(data: pl.DataFrame) -> Table:
     return table(
         "flares",
         data.sort("cpa", "vintage"),
@@ -141,19 +136,14 @@ def _flares(months: pl.DataFrame) -> Table:
     )
 
 
-def _sampling(months: pl.DataFrame, survey: Survey) -> Table:
-    count, mean = pl.col("samples"), pl.col("mean")
-    pooled = (count * mean).sum() / count.sum()
-    keys = ["cpa", "reading", "vintage"]
-    months = months.with_columns(_VINTAGE).with_columns(pooled=pooled.over(keys))
-    squares = (count - 1) * pl.col("spread") ** 2 + count * (mean - pl.col("pooled")) ** 2
-    data = months.group_by(keys).agg(count.sum(), pl.first("pooled"), squares=squares.sum()).sort(keys)
+def _sampling(vintages: pl.DataFrame, survey: Survey) -> Table:
+    data = vintages.sort("cpa", "reading", "vintage")
     accounts = [survey.accounts[each] for each in data["cpa"]]
     confidence = np.array([confidence_of(METHODOLOGIES[each.methodology].small_scale) for each in accounts])
     samples, quantile = data["samples"].to_numpy(), np.zeros(data.height)
     for level in set(confidence.tolist()):
         quantile = np.where(confidence == level, student_t(level, samples - 1), quantile)
-    deviation = np.sqrt(quotient(data["squares"].to_numpy(), samples - 1))
+    deviation = data["deviation"].to_numpy()
     plans = [
         each.site.plan.sampling_of(READINGS[family_of(name)])
         for each, name in zip(accounts, data["reading"], strict=True)
@@ -161,9 +151,8 @@ def _sampling(months: pl.DataFrame, survey: Survey) -> Table:
     ]
     data = data.with_columns(
         confidence=pl.Series(confidence, dtype=pl.Float64),
-        deviation=pl.Series(deviation, nan_to_null=True),
         precision=pl.Series(
-            quotient(quantile * deviation / np.sqrt(samples), data["pooled"].to_numpy()), nan_to_null=True
+            quotient(quantile * deviation / np.sqrt(samples), data["mean"].to_numpy()), nan_to_null=True
         ),
         plan=pl.Series([f"{each.samples:,} in {counted(each.months, 'month')}" for each in plans], dtype=pl.String),
     )
@@ -176,7 +165,7 @@ def _sampling(months: pl.DataFrame, survey: Survey) -> Table:
             _BY_VINTAGE,
             Column("The plan asks", "plan", code),
             Column("Samples", "samples", whole),
-            Column("Mean", "pooled", number),
+            Column("Mean", "mean", number),
             Column("Standard deviation", "deviation", number),
             Column("Precision", "precision", "±{:.1%}".format),
             Column("Confidence", "confidence", "{:.0%}".format),
