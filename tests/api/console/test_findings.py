@@ -57,7 +57,7 @@ def test_a_typed_correction_is_not_asked_for_what_the_month_has_already(service,
 
 
 @pytest.mark.slow
-def test_a_finding_goes_from_an_upload_through_its_acceptance_to_the_verifier(service):
+def test_a_finding_goes_from_an_upload_through_its_acceptance_to_the_report(service):
     service.set_up("a", "b").manager.upload(readings(a=USUAL, b=USUAL | {"2015-05": 100}))
     operator = service.client("operator", programmes=["p"], cpas=["a"])
     may = {"name": "may.csv", "mimeType": "text/csv", "buffer": readings(a=TYPO).encode()}
@@ -97,3 +97,9 @@ def test_a_finding_goes_from_an_upload_through_its_acceptance_to_the_verifier(se
             see(page, f"Accepted by manager: {REASON}")
             page.get_by_role("link", name="Details of Outlier").click()
             assert downloaded(page, "logbook.txt").read_text() == "drained"
+            page.goto(run)
+            click(page, "Read the monitoring report")
+            page.get_by_role("heading", name="Monitoring report").first.wait_for()
+            report = page.locator("body").inner_text()
+    assert said in report
+    assert REASON in report
