@@ -22,7 +22,7 @@ from poa.programmes.inclusion import EligibilityQuery, eligibility
 from poa.programmes.meters import MeterView, list_meters
 from poa.reports.charts import series_chart
 from poa.reports.overview.counts import count_cpas
-from poa.reports.overview.monitoring import monitoring_of
+from poa.reports.overview.cpa_months import monitoring_of
 from poa.reports.owners.statements import own_credits
 from poa.storage.paging import Paging
 from poa.store import Store

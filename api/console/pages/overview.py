@@ -14,8 +14,8 @@ from poa.programmes.cpas import CpaQuery, list_cpas
 from poa.reports.charts import credits_chart
 from poa.reports.overview.attention import Kind, needs_attention
 from poa.reports.overview.counts import count_cpas
+from poa.reports.overview.cpa_months import monitoring_of
 from poa.reports.overview.credits import credits_of
-from poa.reports.overview.monitoring import monitoring_of
 from poa.reports.owners.statements import own_credits
 from poa.storage.paging import Paging, page_from
 from poa.store import Store

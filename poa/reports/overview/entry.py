@@ -10,7 +10,7 @@ from poa.eligibility.parameters.probing import possible_readings
 from poa.months import today
 from poa.programmes.ex_ante import candidate_of
 from poa.reference.columns import reading_columns
-from poa.reports.overview.monitoring import monitoring_of
+from poa.reports.overview.cpa_months import monitoring_of
 from poa.store import Store
 
 

@@ -6,8 +6,8 @@ import pytest
 from poa.access.policy import COMMAND_LINE, Caller
 from poa.errors import NotFound
 from poa.reports.overview.counts import count_cpas
+from poa.reports.overview.cpa_months import Missing, monitoring_of
 from poa.reports.overview.figures import FigureQuery, figure_of
-from poa.reports.overview.monitoring import Missing, monitoring_of
 from tests.support.service import CASES, months_from, readings
 
 JUNE = date(2015, 6, 10)
