@@ -11,6 +11,7 @@ from sqlalchemy import select
 
 from poa.eligibility.standards import deductions
 from poa.errors import Conflict, Damaged
+from poa.finding_log.raised import left_out_of
 from poa.issuance.chain import IssuanceView, view_of
 from poa.issuance.issuing import deducted
 from poa.issuance.review import ReasonView, reasons_of
@@ -107,9 +108,16 @@ def gather(store: Store, run_id: str, visit: Callable[[OpenShard], None] = lambd
 
 
 def _stale_now(store: Store, run: Run, archived: ArchivedRun) -> dict[str, str]:
-    """Or else a run that another has overtaken would seem to promise its credits a second time."""
-    can_be_issued = run.kind == "issuance" and run.status in ("computed", "verified")
-    return check_freshness(store, run, archived).stale if can_be_issued else {}
+    """Or else a run that another has overtaken would seem to promise its credits a second time.
+
+    A CPA that a verifier's finding keeps out is among them, as it is in an issuance.
+    """
+    if run.kind != "issuance" or run.status not in ("computed", "verified"):
+        return {}
+    with store.database.read() as session:
+        in_doubt = left_out_of(session, run.programme_id, run.id)
+    freshness = check_freshness(store, run, archived)
+    return freshness.stale | {code: why for code, why in in_doubt.items() if code in freshness.accounts}
 
 
 def _cpas(shard: OpenShard) -> pl.DataFrame:

@@ -44,8 +44,10 @@ class Report:
         return as_html(self.document)
 
     def docx(self) -> bytes:
-        from poa.reports.monitoring.formats.as_docx import as_docx  # loads python-docx and lxml
+        from poa.reports.monitoring.formats.as_docx import as_docx, check_length  # loads python-docx and lxml
 
+        if self.every_row:
+            check_length(self.document)
         return as_docx(self.document, datetime.fromisoformat(self.facts.archived.manifest.created_at))
 
 

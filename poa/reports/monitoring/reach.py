@@ -1,7 +1,7 @@
 """The equations and parameters from which a CPA's emission reductions follow."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cpa_types.engine.graph import Graph
@@ -37,7 +37,7 @@ def reaches(sites: Iterable[Site], reported: Mapping[str, frozenset[str]]) -> It
 
 @lru_cache(maxsize=1024)
 def _signalled(of: Methodology, reported: frozenset[str]) -> frozenset[str]:
-    """The shares that the roll-up works out from these readings."""
+    """The shares that the roll-up works out from these readings, even from monthly ones."""
     shares = ((use.reading.name, use.reading.derived) for use in of.readings)
     return frozenset(n for n, each in shares if isinstance(each, Passing) and reported & dict(each.signals).keys())
 
@@ -101,5 +101,5 @@ class _Walk:
     def _add_equation(self, node: Derived) -> None:
         view, name = split_view(node.name)
         if variants := self.of.variants.get(family_of(name)) if view in ("", "low", "high") else None:
-            self.equations.append(node)
+            self.equations.append(replace(node, formula=0.0) if self._is_nil(node.formula) else node)
             self.parameters.update([name], *(each.when.names for each in variants))

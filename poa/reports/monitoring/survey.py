@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from cpa_types.catalog import READINGS
+from cpa_types.catalog import METHODOLOGIES, READINGS
 from cpa_types.engine.details import DAYS, detail_name
 from cpa_types.engine.reading import family_of
 from poa.calculation.losses import LOSSES
@@ -23,6 +23,7 @@ TypeKey = tuple[str, int, str]
 """A CPA type's code, version and methodology."""
 Periods = dict[str, tuple[int, int]]
 """The first and last month of each CPA."""
+_DERIVED = {use.reading.name for of in METHODOLOGIES.values() for use in of.readings if use.reading.derived}
 _TYPE = ("type", "methodology")
 
 
@@ -82,7 +83,7 @@ class Survey:
 
     def _add_parameters(self, shard: OpenShard, new: Mapping[str, tuple[int, int]]) -> None:
         sites = (up_to(site, last) for code, (_, last) in new.items() if (site := shard.accounts[code].site))
-        reached = dict(reaches(sites, shard.reported))
+        reached = dict(reaches(sites, _given(shard)))
         for code, values in in_force(shard, new):
             account, reach = shard.accounts[code], reached[code]
             key = account.type, account.type_version, account.methodology
@@ -97,6 +98,15 @@ class Survey:
                         usage.cpas.append(code)
                         usage.first, usage.last = min(usage.first, first), max(usage.last, last)
                         usage.throughout &= len(stretches) == 1
+
+
+def _given(shard: OpenShard) -> Mapping[str, frozenset[str]]:
+    """Each CPA's readings, with those that the roll-up derived from its logs."""
+    given, rows = dict(shard.reported), shard.readings
+    for name in _DERIVED.intersection(column.removeprefix("_") for column in rows.columns):
+        for code in rows.drop_nulls(f"_{name}")["cpa"].unique():
+            given[code] |= {name}
+    return given
 
 
 def _ranges(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:

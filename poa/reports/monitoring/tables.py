@@ -8,12 +8,11 @@ import polars as pl
 
 from poa.calculation.tables import spelt_month
 from poa.months import month_text
-from poa.reports.number_text import tonnes
+from poa.reports.number_text import measured, tonnes
 
 SHOWN = 300
 """A table of more rows is folded."""
 _FIRST, _BLOCK = 30, 500
-_MOST_CODES = 3
 
 Form = Callable[[Any], str]
 Kind = Literal["words", "code", "number"]
@@ -38,11 +37,11 @@ def share(value: float) -> str:
 
 
 def number(value: float) -> str:
-    return (f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}").replace("-", "−")
+    return whole(value) if abs(value) >= 1000 else measured(value, 4)
 
 
 def exact(value: float) -> str:
-    return f"{value:,.10g}".replace("-", "−")
+    return measured(value, 10)
 
 
 def words(value: object) -> str:
@@ -58,8 +57,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def some_cpas(codes: Sequence[str]) -> str:
-    return ", ".join(codes) if len(codes) <= _MOST_CODES else counted(len(codes), "CPA")
+def some_cpas(codes: Sequence[str], most: int = 3) -> str:
+    return ", ".join(codes) if len(codes) <= most else counted(len(codes), "CPA")
 
 
 def months(first: str = "from", last: str = "to") -> pl.Expr:

@@ -17,6 +17,7 @@ from poa.reports.monitoring.tables import CPA, Column, Table, code, some_cpas, t
 from poa.reports.number_text import tonnes
 from poa.reports.run_facts import RunFacts
 
+_MOST_CODES = 12
 _TOLD_ELSEWHERE = [kinds.NOTE, kinds.EVIDENCE, kinds.CORRECTION, kinds.ESTIMATE]
 _CAUSE, _AT_STAKE = Column("Cause", "cause"), Column("Tonnes at stake", "tonnes", tonnes)
 _TONNES = pl.when(pl.col("tonnes").count() > 0).then(pl.sum("tonnes")).alias("tonnes")
@@ -52,7 +53,10 @@ class Findings:
             "As they stand now. No run issues a CPA until its findings are closed.",
             "The verifier has raised none on these CPAs.",
         )
-        text = "They block nothing. Notes and missing evidence are in chapter 6, corrections in 8 and estimates in 10."
+        text = (
+            "They block nothing. CPAs with the same finding share a line, and the run's own list of findings has each. "
+            "Notes and missing evidence are in chapter 6, corrections in chapter 8 and estimates in chapter 10."
+        )
         yield from part_if_any("Listed findings", self._listed(), text)
 
     def _by_cause(self) -> Table:
@@ -105,6 +109,8 @@ class Findings:
         same_months = pl.when(pl.col("months").n_unique() == 1).then(pl.first("months")).otherwise(pl.lit("various"))
         data = listed.group_by("kind", "cause", "message").agg(pl.col("cpa").sort(), _TONNES, same_months, pl.min("id"))
         data = most_tonnes_first(data, [])
-        data = data.with_columns(cpa=pl.Series([some_cpas(each) for each in data["cpa"].to_list()], dtype=pl.String))
+        data = data.with_columns(
+            cpa=pl.Series([some_cpas(each, _MOST_CODES) for each in data["cpa"].to_list()], dtype=pl.String)
+        )
         columns = [Column("CPAs", "cpa"), Column("Months", "months"), Column("Finding", "message")]
         return table("listed", data, [_CAUSE, *columns, _AT_STAKE])

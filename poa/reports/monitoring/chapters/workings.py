@@ -44,7 +44,8 @@ def _equations(name: str, of_types: list[dict[Reach, list[str]]], of_gap_rule: b
     for reach, cpas in reaches:
         for node in reach.equations:
             if (node.source == _GAP_RULE) == of_gap_rule:
-                meaning = f"{node.meaning.removesuffix('.')} ({node.unit})." if node.unit else node.meaning
+                what, _, more = f"{node.meaning} ".partition(". ")
+                meaning = f"{what} ({node.unit}). {more}".strip() if node.unit else node.meaning
                 users[node.name][f"{node.name} = {as_text(node.formula)}", meaning, node.source] += cpas
     every = sum(len(cpas) for _, cpas in reaches)
     rows = (
@@ -58,7 +59,8 @@ def _equations(name: str, of_types: list[dict[Reach, list[str]]], of_gap_rule: b
 def parameters(survey: Survey) -> Iterator[Block]:
     yield Paragraph(
         "The values that the equations of annex A read or are chosen by, in the new months of every CPA with a result, "
-        "those held back too. Where a reading has a parameter's name, the reading wins in the months that have it."
+        "those held back too. The factors of a reading that a CPA never gave are left out. Where a reading has a "
+        "parameter's name, the reading wins in the months that have it."
         if survey.cpas_of_type
         else _NONE
     )

@@ -36,14 +36,17 @@ _PAGE_MM, _MARGIN_MM = (210, 297), 16
 _WIDTH = Mm(_PAGE_MM[0] - 2 * _MARGIN_MM).twips
 
 
-def as_docx(document: Document, dated: datetime) -> bytes:
-    """The same document always gives the same bytes."""
-    blocks = [*document.front, *document.body]
-    if (rows := sum(block.shown for block in blocks if isinstance(block, Table))) > MOST_ROWS:
+def check_length(document: Document) -> None:
+    if (rows := sum(block.shown for block in document.body if isinstance(block, Table))) > MOST_ROWS:
         raise TooLarge(
             f"this report has {rows:,} rows in its tables, and a DOCX holds up to {MOST_ROWS:,}; "
             "ask for it without rows=all, or as HTML"
         )
+
+
+def as_docx(document: Document, dated: datetime) -> bytes:
+    """The same document always gives the same bytes."""
+    blocks = [*document.front, *document.body]
     writer = _Writer(document, dated)
     for block, following in zip(blocks, [*blocks[1:], None], strict=True):
         writer.add(block, introduces=isinstance(following, Table))

@@ -85,6 +85,7 @@ def test_the_annexes_have_only_what_reached_a_result(service, mill):
     equations = {row[0].partition(" = ")[0]: row for row in page.rows("equations-acm0014-v05")}
     assert equations["ER"][0] == "ER = BE − PE − LE" and "burning_share" in equations["PE_flare"][0]
     assert equations["COD_treated"][2].startswith("ACM0014 v05, eq. ") and "BE_HG" not in equations
+    assert "blackout_share" in equations["COD_load"][0] and equations["LE_compost"][0] == "LE_compost = 0"
     listed = {row[0] for row in page.rows("fixed-mill-1")}
     assert {"depth_m", "b0", "gwp_ch4", "flare", "flare_efficiency_pct", "grid_ef_t_mwh"} <= listed
     assert not listed & {"compost_ch4_t_t", "compost_n2o_t_t", "boiler_efficiency"}
@@ -141,6 +142,20 @@ def test_a_finding_shows_how_it_was_settled(service):
         ("Answered", "Sent today"),
         ("Closed", "Seen"),
     ]
+
+
+def test_no_credits_are_expected_of_a_cpa_that_the_verifier_keeps_out(service):
+    service.set_up("a", "b").manager.upload(readings(a={"2015-01": 100}, b={"2015-01": 40}))
+    run = service.manager.run("2015-01", "issuance")["id"]
+    service.verifier.post("/programmes/p/cpas/a/findings", {"message": "Where is the log?"})
+
+    before = report(service.manager, run)
+    service.verifier.post(f"/runs/{run}/verification", {"decision": "verified"})
+    service.manager.post(f"/runs/{run}/issuance")
+    after = report(service.manager, run)
+
+    assert before.records("credits")[0]["Credits, expected"] == after.records("credits")[0]["Credits, issued"] == 40
+    assert [page.rows("left-out")[0][:2] for page in (before, after)] == [("a", 100)] * 2
 
 
 def test_a_run_that_the_first_release_archived_keeps_its_figures_and_says_what_it_lacks(tmp_path):
