@@ -102,6 +102,9 @@ def issue(manager: Reader, verifier: Reader) -> None:
     verifier.page.locator("summary", has_text="2024-01").click()
     verifier.see("Baseline emissions")
     verifier.picture("working", verifier.page.locator("#m2024-01"))
+    for term in ("PE", "PE_monitored", "PE_EC"):
+        verifier.page.locator("summary").get_by_text(term, exact=True).first.click()
+    verifier.see("readings.csv, row 2")
     verifier.page.goto(run)
     verifier.send({}, "Verify this run", "You have verified this run")
 
@@ -122,6 +125,9 @@ def connect_a_logger(manager: Reader) -> None:
     manager.send({"Does -999 stand for no value?": "Yes"}, "Use my answers", "meter readings that count up")
     manager.send({"These look like meter readings": "Yes"}, "Use my answers", "Store these readings?")
     manager.send({}, "Confirm and store", "counting up")
+    manager.click("CPAs", "north-mill")
+    manager.see("23,991")
+    manager.see("156,425")
 
 
 def record_a_calibration(manager: Reader) -> None:
@@ -148,6 +154,7 @@ def clear_a_finding(manager: Reader) -> None:
 def correct_a_month(manager: Reader) -> None:
     manager.type_in("north-mill", {"Month": "2024-03", "electricity_used_mwh": "40.4", "If this corrects": "A typo"})
     manager.start_run("2025-06")
+    manager.see("8,826")
     manager.click("All its CPAs", "north-mill")
     manager.see("18.0")  # 30 MWh x 0.5 t/MWh x 1.2 for the grid's losses
     manager.detail("correction", manager.card("What is due"))
