@@ -24,6 +24,8 @@ WINDOW = {"viewport": {"width": 1100, "height": 700}}
 
 
 class Reader(User):
+    page: Page
+
     def __init__(self, page: Page, album: Path) -> None:
         super().__init__(page)
         self.album = album
