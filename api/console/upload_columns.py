@@ -43,6 +43,8 @@ def column_rows(
         key = keys.get((index, column.position))
         is_doubted = any(each.column == column.header and each.row in (None, file.header_row) for each in problems)
         likely = Choice(stems.get(column.understood_as or "", "") if is_doubted else "")
+        if key in draft.base.columns and draft.base.columns[key] in (None, "ignore"):
+            likely = Choice("ignore")
         return ColumnRow(
             column, key, draft.choices.get(key or "", likely), column.ignored or is_doubted or key in draft.choices
         )

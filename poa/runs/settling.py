@@ -209,13 +209,15 @@ def _lines(vintages: pl.DataFrame) -> pl.DataFrame:
 def _outcomes(cpas: pl.DataFrame, vintages: pl.DataFrame) -> pl.DataFrame:
     column = pl.col
     estimated = column("from").is_not_null() & column("estimate_t").is_not_null()
-    fall = column("correction_t") + column("forgone_used_t")
+    # Nothing is deducted or forgone for a CPA that is held back. The first rules listed its changes all the same.
+    change = pl.when(column("held_back") & (column("rules") > 1)).then(0.0).otherwise("correction_t")
+    fall = change + column("forgone_used_t")
     sums = vintages.group_by("cpa").agg(
         column("from").min(),
         column("to").max(),
         column("new_t").sum().alias("ER"),
         fall_t=fall.filter(fall < -LEAST_CORRECTION_T).sum(),
-        rise_t=column("correction_t").clip(lower_bound=0).sum(),
+        rise_t=change.clip(lower_bound=0).sum(),
         credits=column("credits").sum(),
         credits_if_approved=column("credits_if_approved").sum(),
         deficit=(-column("owed").sum()).clip(lower_bound=0),

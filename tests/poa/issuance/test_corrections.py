@@ -96,3 +96,12 @@ def test_the_total_that_is_shown_is_the_one_that_is_issued(service):
     assert (shown["credits"], shown["from_rises"], shown["cpas"], list(shown["left_out"])) == (250, 50, 2, ["c"])
     issued = manager.post(f"{at}/issuance", {"skip_stale": True})
     assert (issued["credits"], issued["net_credits"]) == (shown["credits"], shown["net_credits"])
+
+
+def test_a_cpa_that_is_held_back_has_no_rise_to_approve_or_forgo_until_it_is_settled(service):
+    manager = service.set_up("a").manager
+    manager.upload(readings(a={"2015-01": 100}))
+    service.issue("2015-01")
+    manager.upload(readings(a={"2015-01": 130}))
+    held, settled = (manager.run(through, "issuance")["summary"] for through in ("2015-02", "2015-01"))
+    assert (held["cpas"]["held_back"], held["flags"]["rise"], settled["flags"]["rise"]) == (1, 0, 1)

@@ -33,6 +33,11 @@ from poa.storage.archive.base import sha256
 from poa.store import Store
 from poa.uploads.receiving import receive_upload
 
+_ADVICE = (
+    "For a new month, write 0 for none, and leave a field empty only if it was not measured. "
+    "To correct a month, fill in only what changes: an empty field keeps its stored value."
+)
+
 
 class _Entry(Spec):
     month: Month
@@ -84,7 +89,7 @@ def type_month(store: Store, who: Caller, state: Posted | None, code: str, cpa: 
     others: list[Node] = [_field(n, r.reading, state, False) for n, r in asked.items() if not r.usual]
     form = form_of(
         *fields_of(_Entry, state or {"month": month}, ["month"]),
-        section("Readings", usual, "Write 0 for none. Leave a field empty only if it was not measured."),
+        section("Readings", usual, _ADVICE),
         *[folded_section("Other readings", others)] * bool(others),
         *fields_of(_Entry, state, ["reason"]),
     )
