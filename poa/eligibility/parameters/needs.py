@@ -56,12 +56,13 @@ def _needs_of_one(of: Methodology, by_type: tuple[str, ...], values: frozenset[t
 
 def needs_of(candidates: Iterable[Candidate]) -> dict[str, list[Need]]:
     """By CPA, at any time of its crediting. Those that lack nothing are left out."""
-    spans: dict[CpaType, list[tuple[str, Values]]] = defaultdict(list)
+    spans: dict[tuple[Methodology, tuple[str, ...]], list[tuple[str, Values]]] = defaultdict(list)
     for candidate in candidates:
-        spans[candidate.cpa_type] += [(candidate.cpa.code, span.parameters) for span in candidate.site.spans]
+        kind = candidate.cpa_type.methodology, candidate.cpa_type.plan.required_readings
+        spans[kind] += [(candidate.cpa.code, span.parameters) for span in candidate.site.spans]
     found: dict[str, dict[Need, None]] = {}
-    for cpa_type, each in spans.items():
-        lacking = _needs(cpa_type.methodology, cpa_type.plan.required_readings, [values for _, values in each])
+    for (methodology, by_type), each in spans.items():
+        lacking = _needs(methodology, by_type, [values for _, values in each])
         for (code, _), needs in zip(each, lacking, strict=True):
             if needs:
                 found.setdefault(code, {}).update(dict.fromkeys(needs))

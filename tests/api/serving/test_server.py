@@ -138,7 +138,7 @@ def test_uploads_take_turns_unless_they_hang_and_no_read_waits_for_them(port, se
         raise Unavailable("the archive cannot be used")
 
     monkeypatch.setattr("api.serving.lanes.PATIENCE_SECONDS", patience)
-    monkeypatch.setattr("api.rest.routes.uploads.receive_upload", hang)
+    monkeypatch.setattr("api.rest.routes.uploads.receive_and_check", hang)
     headers = (bearer(service), "Content-Type: text/csv", "Content-Length: 2")
     with ExitStack() as stack:
         stack.callback(go_on.set)

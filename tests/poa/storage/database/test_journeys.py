@@ -70,6 +70,7 @@ def test_runs_and_the_ledger(service):
         manager.upload(readings(a={month: tonnes}, b={month: 10}))
     prior = {"cpa": "c", "through": "2016-01", "vintages": [{"vintage": 2015, "credits": 3 * 10**9}]}
     manager.post(f"{P}/prior-issuances", {"cpas": [prior], "reason": "Registry extract"})
+    manager.upload(readings(c=months_from("2015-01", [0] * 13)))  # so that the prior issuance is corrected
     service.issue("2015-12")
     manager.upload(readings(a={"2015-01": 110.5}, b={"2015-01": 20}))
     run_id = service.verified("2016-01")
