@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, Locator, Page
+from playwright.sync_api import Browser, FloatRect, Locator, Page
 
 from tests.support.browser import chromium, signed_in, watched
 from tests.support.deployment import ROOT, Process
@@ -38,7 +38,7 @@ class Reader(User):
         self.page.evaluate("scrollTo(0, 0)")
         box, window = down_to.bounding_box(), self.page.viewport_size
         assert box and window
-        clip = {"x": 0, "y": 0, "width": window["width"], "height": box["y"] + box["height"] + 12}
+        clip: FloatRect = {"x": 0, "y": 0, "width": window["width"], "height": box["y"] + box["height"] + 12}
         self.page.screenshot(path=self.album / f"{name}.png", full_page=True, clip=clip)
 
     def detail(self, name: str, part: Locator) -> None:
