@@ -47,6 +47,7 @@ cpas:
       additionality: Design document, section B.5
       common_practice: Survey of mills in the province
       tool_conditions: Design document, section B.2
+      ten_day_campaign: Report of the measurement campaign
       meter_calibration: {evidence: Calibration certificates, valid_from: 2024-01-01, valid_to: 2025-12-31}
       not_registered_elsewhere: Registry search and declaration
       no_diverted_aid: Declaration of funding

@@ -25,8 +25,8 @@ def meanings_for(store: Store, who: Caller, programme_code: str, code: str | Non
         resolver = Resolver(session, programme)
         versions = [resolver.version_of(find_cpa(session, who, programme, code)).id] if code else list(resolver.types)
     readings = {use.reading for each in versions for use in resolver.types[each].methodology.readings}
-    found = (Meaning(stem_of(r) + "." * r.is_family, r, _units(r)) for r in readings)
-    return sorted(found, key=lambda meaning: meaning.stem)
+    found = (Meaning(stem_of(r) + "." * r.is_family, r, _units(r)) for r in readings if not r.derived)
+    return sorted(found, key=lambda meaning: (meaning.reading.meaning, meaning.stem))
 
 
 def _units(reading: Reading) -> list[str]:

@@ -183,7 +183,8 @@ def _message(batch: Inspection, found: _Outliers, row: int, cpa: int) -> str:
     names = [name for name in found.names if name in batch.readings]
     value, times = np.nansum([batch.batch.reported[name][row, cpa] for name in names]), found.times[row, cpa]
     how_far = f"{figure(times)} times" if times > 1 else f"1/{figure(1 / times)} of"
-    per = f" for each unit of {found.per}" if found.per else ""
+    is_amount = batch.readings[names[0]].rollup == "sum"
+    per = f" for each unit of {found.per}" if found.per else " for a day" if is_amount else ""
     month = month_text(batch.computed.timeline.month[row, cpa])
     what = f"{' + '.join(names)} is {figure(value)} in {month}"
     return f"{what}. That is {how_far} the usual{per}, and it raises the credits."

@@ -61,7 +61,7 @@ def test_a_finding_goes_from_an_upload_through_its_acceptance_to_the_report(serv
     service.set_up("a", "b").manager.upload(readings(a=USUAL, b=USUAL | {"2015-05": 100}))
     operator = service.client("operator", programmes=["p"], cpas=["a"])
     may = {"name": "may.csv", "mimeType": "text/csv", "buffer": readings(a=TYPO).encode()}
-    said = "times the usual, and it raises the credits"
+    said = "times the usual for a day, and it raises the credits"
 
     def start_run(page):
         click(page, "Runs")
