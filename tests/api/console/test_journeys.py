@@ -134,7 +134,7 @@ def test_a_manager_goes_from_a_list_of_cpas_to_the_ledger(service, browser, tmp_
         rows.append([f"{code},plain,2015-01-01,7,{place},100,100", *["On file"] * len(statements)])
     (tmp_path / "cpas.csv").write_text("".join(",".join(row) + "\n" for row in rows))
     with served(service) as origin, signed_in(browser, origin, service.manager.token) as page:
-        see(page, "No credits are issued or due yet")
+        see(page, "From here to the first credits")
         click(page, "CPAs")
         click(page, "Import CPAs")
         page.get_by_label("Drop a list").set_input_files(tmp_path / "cpas.csv")
