@@ -17,6 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple, cast
 
+from jobs.tuning import POLARS_MEMORY
 from poa.settings import Settings
 from poa.storage.tables.base import Json
 from poa.storage.tables.runs import Task
@@ -26,13 +27,6 @@ GREETING = b"poa worker ready\n"
 IDLE_SECONDS = 600.0
 _START_SECONDS = 120.0
 _TASK_FIELDS = ("id", "run_id", "kind", "name", "payload", "attempt")
-_KEEP_MEMORY = {
-    "MALLOC_TRIM_THRESHOLD_": str(2**28),
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),
-    "MALLOC_TOP_PAD_": str(2**24),
-    "_RJEM_MALLOC_CONF": "dirty_decay_ms:10000",
-}
-"""glibc and polars would hand a shard's memory back, and the next would fault it all in again."""
 
 
 class Outcome(NamedTuple):
@@ -62,7 +56,7 @@ def _environment(settings: Settings) -> dict[str, str]:
     shares = {"POLARS_MAX_THREADS": str(max(1, cores // settings.threads)), "OPENBLAS_NUM_THREADS": "1"}
     return {
         **os.environ,
-        **_KEEP_MEMORY,
+        **POLARS_MEMORY,
         **shares,
         "PYTHONPATH": os.pathsep.join(str(Path(each).absolute()) for each in sys.path),
     }

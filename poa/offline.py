@@ -1,10 +1,9 @@
 """A portfolio file and its readings, computed with no server or database."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from threading import Event
 from typing import NamedTuple
 
 import polars as pl
@@ -57,37 +56,26 @@ def load_inputs(portfolio_file: Path, readings_files: Sequence[Path], map_file: 
     """The readings files are one upload. They may hold future months, for a forecast."""
     names = [path.name for path in readings_files]
 
-    def fetch() -> list[SourceFile]:
-        return [SourceFile(p.name if names.count(p.name) == 1 else str(p), read_bytes(p)) for p in readings_files]
-
-    with ThreadPoolExecutor(1) as pool:
-        files = pool.submit(fetch)
-        portfolio = read_portfolio(portfolio_file)
-    file_map = parse_map(read_bytes(map_file), map_file.name) if map_file else None
-    resolved = Event()
+    def codes() -> Iterator[str]:
+        yield from listed.result().codes
 
     def bases(_: Collection[str]) -> pl.DataFrame:
-        resolved.wait()
-        return gas_bases(
-            (site.code, span.first_day, span.parameters) for site in portfolio.sites for span in site.spans
-        )
+        sites = resolved.result().sites
+        return gas_bases((site.code, span.first_day, span.parameters) for site in sites for span in site.spans)
 
-    def read() -> Intake:
-        return read_upload(files.result(), portfolio.codes, file_map, today=today(), forecast=True, gas_bases=bases)
-
-    with ThreadPoolExecutor(1) as pool:  # polars reads while Python checks the CPAs
-        intake = pool.submit(read)
+    with ThreadPoolExecutor(1) as pool:  # Python checks the CPAs while polars reads
+        listed = pool.submit(read_portfolio, portfolio_file)
+        resolved = pool.submit(lambda: resolve_cpas(listed.result()))
         try:
-            resolve_cpas(portfolio)
-        finally:
-            resolved.set()
-        try:
-            return Inputs(portfolio, intake.result())
+            file_map = parse_map(read_bytes(map_file), map_file.name) if map_file else None
+            files = [SourceFile(p.name if names.count(p.name) == 1 else str(p), read_bytes(p)) for p in readings_files]
+            intake = read_upload(files, codes(), file_map, today=today(), forecast=True, gas_bases=bases)
         except Refused as refused:
-            if not portfolio.faults:
+            if not (faults := resolved.result().faults):
                 raise
             # A misspelt code in the portfolio may be why the readings name an unknown CPA.
-            raise Refused(portfolio.faults + refused.problems, refused.unlisted) from None
+            raise Refused(faults + refused.problems, refused.unlisted) from None
+        return Inputs(resolved.result(), intake)
 
 
 class Listed(NamedTuple):

@@ -19,6 +19,7 @@ from poa.storage.archive.crowding import REQUESTS
 CONNECTIONS = 400
 UNVETTED_BYTES = 64 * 1024
 """A body up to this size stays in memory, and is taken from anybody."""
+_PIECE_BYTES = 2**20
 
 
 def make_server(app: Flask, host: str, port: int, workers: int, trusted_proxy: str | None = None) -> Any:
@@ -46,7 +47,7 @@ class _Channel(HTTPChannel):
     request: Any
     server: Any
     _vetting: object = None
-    _admitted: object = None
+    _admitted: Any = None
     _refused = False
 
     def __init__(self, server: Any, sock: socket.socket, addr: Any, adj: Any, map: Any = None) -> None:
@@ -78,6 +79,12 @@ class _Channel(HTTPChannel):
             self._vetting = self.request
             self.server.task_dispatcher.add_task(Job(self._vet))  # this thread must never wait for the database
         return False
+
+    def recv(self, buffer_size: int) -> bytes:
+        """A body that was admitted is read in larger pieces, but never past its end."""
+        if (request := self.request) is not None and request is self._admitted:
+            buffer_size = max(buffer_size, min(request.content_length - request.body_bytes_received, _PIECE_BYTES))
+        return super().recv(buffer_size)
 
     def send_continue(self) -> None:
         if not self._needs_vetting():

@@ -2,7 +2,7 @@
 
 import difflib
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Iterable
 from functools import cached_property
 
 from poa.files.problem_list import quoted
@@ -13,10 +13,18 @@ _MOST_HINTS = 20
 
 
 class Codes:
-    def __init__(self, codes: Collection[str]) -> None:
-        self._codes = frozenset(codes)
+    def __init__(self, codes: Iterable[str]) -> None:
+        """They are not looked at until they are needed, so they may still be on their way."""
+        self._given = codes
         self._hints: dict[str, str] = {}
-        self.only = next(iter(self._codes)) if len(self._codes) == 1 else None
+
+    @cached_property
+    def _codes(self) -> frozenset[str]:
+        return frozenset(self._given)
+
+    @property
+    def only(self) -> str | None:
+        return next(iter(self._codes)) if len(self._codes) == 1 else None
 
     @cached_property
     def _folded(self) -> dict[str, str | None]:

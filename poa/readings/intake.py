@@ -1,6 +1,6 @@
 """Reads the files of one upload into one frame of readings, or refuses them all."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from types import MappingProxyType
@@ -55,7 +55,7 @@ class Intake:
 
 def read_upload(
     files: Sequence[SourceFile],
-    cpas: Collection[str],
+    cpas: Iterable[str],
     file_map: FileMap | None = None,
     *,
     today: date,

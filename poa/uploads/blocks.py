@@ -77,14 +77,15 @@ def read_blocks(archive: Archive, blocks: pl.DataFrame) -> list[pl.DataFrame]:
     """Each block's rows. A file is read once, and checked against its sum."""
     frames = {}
     for (upload, key, sha256, size), own in blocks.with_row_index().group_by("upload", "key", "sha256", "size"):
-        table = archive.table(Stored(key=key, sha256=sha256, size=size))
+        starts, lengths = own["offset"].to_numpy(), own["rows"].to_numpy()
+        wanted = range(starts.min(), (starts + lengths).max())
+        table = archive.table(Stored(key=key, sha256=sha256, size=size), rows=wanted)
+        if table.height < len(wanted):
+            raise Damaged(f"{archive.url(key)} has fewer rows than are on record for it")
         table = table.with_columns(upload=pl.lit(upload, KEYS["upload"]))
-        is_small_part = 4 * int(own["rows"].sum()) < table.height
-        for position, offset, rows in own.select("index", "offset", "rows").iter_rows():
-            if offset + rows > table.height:
-                raise Damaged(f"{archive.url(key)} has fewer rows than are on record for it")
-            # A slice would keep the whole file in memory.
-            frames[position] = table[np.arange(offset, offset + rows)] if is_small_part else table.slice(offset, rows)
+        is_small_part = 4 * lengths.sum() < ROWS_PER_FILE  # a slice might keep the whole file in memory
+        for position, start, rows in zip(own["index"], (starts - wanted.start).tolist(), lengths.tolist(), strict=True):
+            frames[position] = table[np.arange(start, start + rows)] if is_small_part else table.slice(start, rows)
     return [frames[position] for position in range(blocks.height)]
 
 

@@ -110,13 +110,14 @@ class Pieces:
     def __init__(self, rows: FinerRows, names: Sequence[str], cells: Mask) -> None:
         self._finer = rows
         at = np.flatnonzero(cells)
-        spans = np.column_stack([at, rows.first[at], rows.stop[at], rows.begin[at], rows.end[at]])
+        spans = np.column_stack([rows.first[at], rows.stop[at], rows.begin[at], rows.end[at]])
         has = np.array([~np.isnan(rows.values(name)) for name in names])
-        out = np.empty((2 + len(names), 2 * int((rows.stop - rows.first)[at].sum()) + at.size), np.int64)
-        count = rows.kernels.cut(spans, rows.start, rows.step, has, out)
-        self._cells, self._edges = at, np.append(out[0, :count].searchsorted(at), count)
-        self.seconds: Grid = out[1, :count].astype(np.float64)
-        self._row: dict[str, NDArray[np.int64]] = dict(zip(names, out[2:, :count], strict=True))
+        most = 2 * int((rows.stop - rows.first)[at].sum()) + at.size
+        self._cells, self._edges = at, np.empty(at.size + 1, np.int64)
+        seconds, covering = np.empty(most), np.empty((len(names), most), np.int32)
+        rows.kernels.cut(spans, rows.start, rows.step, has, self._edges, seconds, covering)
+        self.seconds: Grid = seconds[: self._edges[-1]]
+        self._row: dict[str, NDArray[np.int32]] = dict(zip(names, covering[:, : self._edges[-1]], strict=True))
         self._steps: dict[str, Grid] = {}
 
     def level(self, name: str, values: Grid) -> Grid:
@@ -132,11 +133,21 @@ class Pieces:
 
     def part_of(self, name: str) -> Grid:
         """Each piece's part of an amount, which is spread evenly over its row's interval."""
-        return self.level(name, self._finer.values(name)) * (self.seconds / self.step(name))
+        out, rows = np.empty(self.seconds.size), self._finer
+        rows.kernels.parts(self._row[name], self.seconds, rows.step, rows.values(name), out)
+        return out
+
+    def add_failures(self, failed: Grid, shares: Grid, for_blanks: Term, counts: Mask) -> None:
+        """`shares` are those in which a signal passes. `for_blanks` and `counts` are by month."""
+        usual = self._of_cells(np.asarray(for_blanks, dtype=np.float64))
+        self._finer.kernels.add_failures(self._edges, shares, usual, self._of_cells(counts), failed)
+
+    def _of_cells(self, grid: Term) -> Grid:
+        return np.broadcast_to(grid, self._finer.shape).ravel()[self._cells]
 
     def of_month(self, grid: Term) -> Term:
         """For each piece; or one number, if it is the same for all."""
-        values = np.broadcast_to(grid, self._finer.shape).ravel()[self._cells]
+        values = self._of_cells(grid)
         is_same = values.size and np.array_equal(values, np.broadcast_to(values[0], values.shape), equal_nan=True)
         return values[0] if is_same else values.repeat(np.diff(self._edges))
 

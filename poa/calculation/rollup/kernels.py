@@ -7,6 +7,7 @@ from cpa_types.engine.terms import Grid
 from cpa_types.kernels.compiling import kernel
 
 Index = NDArray[np.int64]
+Rows = NDArray[np.int32]
 _DAY, _HOUR = 86_400, 3600
 TALLIES = 6
 
@@ -68,17 +69,21 @@ def rising(first: Index, stop: Index, values: Grid, most: float, out: Grid) -> N
 
 
 @kernel
-def cut(spans: Index, start: Index, step: Index, has: NDArray[np.bool_], out: Index) -> int:
-    """Cuts time wherever a row of any of several readings begins or ends, and returns the number of pieces.
+def cut(
+    spans: Index, start: Index, step: Index, has: NDArray[np.bool_], edges: Index, seconds: Grid, out: Rows
+) -> None:
+    """Cuts time wherever a row of any of several readings begins or ends.
 
-    A row of `spans` is a cell, its range of rows, and its first and last second. `has` says for each reading which
-    rows hold a value. `out` gets each piece's cell, its seconds, and for each reading the row that covers it, or -1.
+    A row of `spans` is a cell's range of rows, and its first and last second. `has` says for each reading which rows
+    hold a value. `edges` gets the number of pieces before each cell, and in all. For each piece, `seconds` gets its
+    length, and `out` for each reading the row that covers it, or -1.
     """
     pieces = 0
     next_row = np.empty(len(has), np.int64)
     for span in range(len(spans)):
-        cell, stop, time, end = spans[span, 0], spans[span, 2], spans[span, 3], spans[span, 4]
-        next_row[:] = spans[span, 1]
+        stop, time, end = spans[span, 1], spans[span, 2], spans[span, 3]
+        next_row[:] = spans[span, 0]
+        edges[span] = pieces
         while time < end:
             until = end
             for reading in range(len(has)):
@@ -87,13 +92,13 @@ def cut(spans: Index, start: Index, step: Index, has: NDArray[np.bool_], out: In
                     row += 1
                 next_row[reading] = row
                 covers = row < stop and start[row] <= time
-                out[2 + reading, pieces] = row if covers else -1
+                out[reading, pieces] = row if covers else -1
                 if row < stop:
                     until = min(until, start[row] + step[row] if covers else start[row])
-            out[0, pieces], out[1, pieces] = cell, until - time
+            seconds[pieces] = until - time
             pieces += 1
             time = until
-    return pieces
+    edges[-1] = pieces
 
 
 @kernel
@@ -107,10 +112,26 @@ def totals(edges: Index, values: Grid, out: Grid) -> None:
 
 
 @kernel
-def pick(rows: Index, values: Grid, out: Grid) -> None:
+def pick(rows: Rows, values: Grid, out: Grid) -> None:
     """NaN for the row -1."""
     for at, row in enumerate(rows):
         out[at] = np.nan if row < 0 else values[row]
+
+
+@kernel
+def parts(rows: Rows, seconds: Grid, step: Index, amounts: Grid, out: Grid) -> None:
+    """Each piece's part of its row's amount; NaN for the row -1."""
+    for at, row in enumerate(rows):
+        out[at] = np.nan if row < 0 else amounts[row] * (seconds[at] / step[row])
+
+
+@kernel
+def add_failures(edges: Index, shares: Grid, for_blanks: Grid, counts: NDArray[np.bool_], failed: Grid) -> None:
+    """Adds the share of each piece in which a signal fails, in the cells in which it `counts`."""
+    for cell in np.flatnonzero(counts):
+        own, total = shares[edges[cell] : edges[cell + 1]], failed[edges[cell] : edges[cell + 1]]
+        for at in range(own.size):
+            total[at] += 1 - (for_blanks[cell] if np.isnan(own[at]) else own[at])
 
 
 @kernel

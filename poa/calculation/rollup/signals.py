@@ -44,11 +44,8 @@ class Signals:
         pieces, failed = self.pieces, np.zeros(self.pieces.seconds.size)
         for name, least in self._signals:
             use, shares = self._uses[name], self._shares(name, least, low)
-            is_blank = np.isnan(shares)
-            logged_s = pieces.total(pieces.seconds * ~is_blank)
+            logged_s = pieces.total(pieces.seconds * ~np.isnan(shares))
             counts = (logged_s > 0) & self._sources.where((use.required | use.optional).holds)
-            usual = (
-                0 if blanks_fail else pieces.of_month(pieces.total(shares * pieces.seconds) / np.maximum(logged_s, 1))
-            )
-            failed += (1 - np.where(is_blank, usual, shares)) * pieces.of_month(counts)
+            usual = 0 if blanks_fail else pieces.total(shares * pieces.seconds) / np.maximum(logged_s, 1)
+            pieces.add_failures(failed, shares, usual, counts)
         return np.maximum(1 - failed, 0, out=failed)

@@ -88,15 +88,22 @@ class Archive(ABC):
         return data
 
     def table(
-        self, stored: Stored, columns: list[str] | None = None, cpas: Collection[str] | None = None
+        self,
+        stored: Stored,
+        columns: list[str] | None = None,
+        cpas: Collection[str] | None = None,
+        rows: range | None = None,
     ) -> "pl.DataFrame":
         import polars as pl
 
         try:
-            if cpas is None:
-                return pl.read_parquet(self.get(stored), columns=columns)
-            wanted = pl.col("cpa") == next(iter(cpas)) if len(cpas) == 1 else pl.col("cpa").is_in(list(cpas))
-            return pl.scan_parquet(self.get(stored)).filter(wanted).select(columns or pl.all()).collect()
+            table = pl.scan_parquet(self.get(stored))
+            if rows is not None:
+                table = table.slice(rows.start, len(rows))
+            if cpas is not None:
+                code = pl.col("cpa")
+                table = table.filter(code == next(iter(cpas)) if len(cpas) == 1 else code.is_in(list(cpas)))
+            return (table.select(columns) if columns else table).collect()
         except pl.exceptions.ComputeError:
             raise Damaged(f"{self.url(stored['key'])} matches its sum, but is not a Parquet file") from None
 
