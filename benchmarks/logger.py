@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -18,7 +17,7 @@ from sqlalchemy import delete
 
 from benchmarks import logger_load as logs
 from benchmarks.load import Load, code_of
-from benchmarks.measuring import POA, Figure, at_most, best, timed
+from benchmarks.measuring import POA, Figure, at_most, best, peak_bytes, timed
 from poa.access.policy import COMMAND_LINE
 from poa.access.tokens import TokenRequest, create_token
 from poa.months import month_text
@@ -68,14 +67,6 @@ class Server:
         (guard,) = set(re.findall(r'name="csrf_token" value="([^"]+)"', self.send("/sign-in").decode()))
         self.send("/sign-in", urlencode({"token": self.token, "csrf_token": guard}).encode())
 
-    def peak_bytes(self) -> int:
-        """The sum of the peaks of the server and its workers, which is at least the peak of their sum."""
-        children = (each.read_text().split() for each in Path(f"/proc/{self.process_id}/task").glob("*/children"))
-        statuses = (
-            Path(f"/proc/{each}/status").read_text() for each in [self.process_id, *chain.from_iterable(children)]
-        )
-        return sum(int(each) * 1024 for status in statuses for each in re.findall(r"VmHWM:\s*(\d+)", status))
-
     def files(self, pattern: str) -> list[Path]:
         return list((self.store.settings.folder / "archive").glob(f"programmes/*/{pattern}"))
 
@@ -118,7 +109,7 @@ def _through(server: Server, alone: Server, months: range) -> Year:
             ran = time.perf_counter() - began
             times.append((*best(partial(pl.read_csv, data), rounds=2), upload, ran))
     read, upload, ran = map(min, zip(*times, strict=True))
-    return Year(read, upload, ran, run, server.peak_bytes())
+    return Year(read, upload, ran, run, peak_bytes(server.process_id))
 
 
 def _memory(what: str, peak: int) -> Figure:
@@ -146,7 +137,7 @@ def measure(load: Load) -> Iterator[Figure]:
         yield at_most("the report", report, "the run", last.run, 1)
         yield from _cold(server, last.last_run, months[-1], rows)
         yield _memory("in the first year", first.peak_bytes)
-        yield _memory("in all of this", server.peak_bytes())
+        yield _memory("in all of this", peak_bytes(server.process_id))
 
 
 def _one_site(server: Server, run: Any, alone: Server, own_run: Any) -> Iterator[Figure]:
