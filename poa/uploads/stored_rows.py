@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import polars as pl
 from sqlalchemy import select
@@ -55,10 +56,7 @@ def _plan(
 
 
 def _load(store: Store, plan: _Plan, codes: Collection[str] | None = None) -> pl.DataFrame:
-    def read(stored: Stored) -> pl.DataFrame:
-        rows = store.archive.table(stored)
-        return rows if codes is None else rows.filter(pl.col("cpa").is_in(list(codes)))
-
+    read = partial(store.archive.table, cpas=codes)
     withdrawn = set(plan.withdrawn)
     frames = [read(plan.snapshot).filter(~pl.col("upload").is_in(plan.withdrawn))] if plan.snapshot else []
     for number, stored in plan.parts:
