@@ -1,4 +1,4 @@
-"""Keeps a sample of what this release stores: python -m tests.migrations.make_stored NAME [daily]
+"""Keeps a sample of what this release stores: python -m tests.migrations.make_stored NAME [daily | logger]
 
 Make one whenever a stored format changes. Never make an old one again, since users have data like it.
 """
@@ -10,16 +10,20 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
+from poa.access.invitations import accept_invitation
+from poa.access.passwords import Credentials
 from poa.settings import Settings
 from poa.store import open_store
+from tests.support.hourly import FLOW, log
 from tests.support.service import Service, eligible_cpa, months_from, readings
 
 STORED = Path(__file__).with_name("stored")
 P = "/programmes/p"
+OUTLIER, PASSWORD = "a~outlier_that_earns~flow_m3.high", "twelve letters"
 
 
 def fill(service):
-    """A row in every table that is not a cache."""
+    """A row in every table of format 1 that is not a cache."""
     manager = service.set_up("a", "b", crediting_start="2015-11-01", estimate_t=1200).manager
     service.client("operator", programmes=["p"], cpas=["a"])
     manager.post(f"{P}/evidence?name=certificate.txt", data=b"Calibrated")
@@ -78,6 +82,25 @@ def fill_daily(service):
     service.verified("2015-02")
 
 
+def fill_logger(service):
+    """What format 2 adds: rows in blocks, a late calibration, an accepted finding, a verifier's own, and an account."""
+    manager = service.set_up("a", "logs").manager
+    manager.post(
+        f"{P}/cpas/logs/meters",
+        FLOW | {"calibrations": [{"date": "2014-04-01"}, {"date": "2015-06-01", "error_pct": 1}]},
+    )
+    manager.upload(readings(a=months_from("2015-01", [100, 100, 10_000, 100])))
+    for month in ("2015-01", "2015-02", "2015-03", "2015-04"):
+        manager.upload(log("logs", month=month))
+    manager.post(f"{P}/findings/{OUTLIER}/acceptance", {"reason": "A tank was drained", "evidence": "Logbook"})
+    raised = service.verifier.post(f"{P}/cpas/a/findings", {"message": "Which tank?", "from_month": "2015-03"})
+    manager.post(f"{P}/findings/{raised['id']}/answers", {"answer": "The second"})
+    service.verifier.post(f"{P}/findings/{raised['id']}/closure", {"note": "Seen"})
+    invitation = manager.post(f"{P}/invitations", {"name": "operator", "cpas": ["logs"]})
+    accept_invitation(service.store, invitation["key"], Credentials(user_name="operator", password=PASSWORD))
+    service.issue("2015-04")
+
+
 def make(name, fill=fill):
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
@@ -93,4 +116,4 @@ def make(name, fill=fill):
 
 
 if __name__ == "__main__":
-    make(sys.argv[1], fill_daily if sys.argv[2:] == ["daily"] else fill)
+    make(sys.argv[1], {"": fill, "daily": fill_daily, "logger": fill_logger}["".join(sys.argv[2:])])

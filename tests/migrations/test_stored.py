@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.migrations.make_stored import P
+from poa.access.passwords import check_password
+from tests.migrations.make_stored import OUTLIER, PASSWORD, P
 from tests.migrations.samples import opened
+from tests.support.hourly import log
 from tests.support.service import readings
 
 
-@pytest.fixture(params=["0.1.0"])
+@pytest.fixture(params=["0.1.0", "0.2.0"])
 def site(request, tmp_path):
     with opened(request.param, tmp_path / "home") as service:
         yield service
@@ -63,3 +65,22 @@ def test_the_ledger_carries_on_from_it(site):
         ("b", 2016, "issued", 20, 19, 661),
     ]
     assert json.loads(Path(issuance["record"]).read_text())["previous"]["sha256"] == last["record_sha256"]
+
+
+def test_a_loggers_rows_findings_and_accounts_carry_on(tmp_path, poa):
+    """The logger gives a tonne an hour, less 2% in April and May, when its meter was overdue."""
+    with opened("0.2.0-logger", tmp_path / "home") as site:
+        (run,) = site.admin.items(f"{P}/runs")
+        at = f"/runs/{run['id']}"
+        assert site.issued() == {("a", 2015): 10_300, ("logs", 2015): int(744 + 672 + 744 + 720 * 0.98)}
+        assert [poa("check-archive").exit_code, poa("replay", run["archive"]).exit_code] == [0, 0]
+        assert site.admin.get(f"{at}/cpas/logs/explanation")["steps"][0]["value"] == pytest.approx(720 * 0.98)
+        assert site.admin.request("GET", f"{at}/cpas/logs/workbook").data.startswith(b"PK")
+        assert "A tank was drained" in site.admin.request("GET", f"{at}/report").text
+        assert site.admin.get(f"{at}/findings/{OUTLIER}")["status"] == "accepted"
+        assert check_password(site.store, "operator", PASSWORD).role == "operator"
+
+        site.manager.upload(log("logs", month="2015-05"))
+        site.manager.upload(readings(a={"2015-05": 100}))
+        site.issue("2015-05")
+        assert site.issued() == {("a", 2015): 10_400, ("logs", 2015): int(2865.6 + 744 * 0.98)}

@@ -1,7 +1,6 @@
 """Daily and finer rows are stored in blocks, and a run reads only the months that have changed."""
 
 import shutil
-from datetime import datetime, timedelta
 from pathlib import Path
 
 import polars as pl
@@ -11,19 +10,10 @@ from sqlalchemy import delete
 
 from poa.storage.tables.uploads import RollupCache
 from poa.uploads import blocks
-from tests.support.service import HEADER, T_PER_M3
+from tests.support.hourly import FLOW, log
+from tests.support.service import T_PER_M3
 
 P = "/programmes/p"
-FLOW = {"code": "FT-1", "readings": ["flow_m3"], "max_error_pct": 2, "calibration_months": 12}
-
-
-def log(*codes, month, days=None, tonnes_an_hour=1.0):
-    """Hourly rows of plain CPAs that use no electricity."""
-    start = datetime.fromisoformat(f"{month}-01")
-    times = [start + timedelta(hours=hour) for hour in range(24 * (days or 31))]
-    times = [time for time in times if days or time.month == start.month]
-    rows = (f"{code},{time},{tonnes_an_hour / T_PER_M3!r},0,10000,35,0,0,0" for code in codes for time in times)
-    return "\n".join([HEADER.replace("month", "date"), *rows])
 
 
 @pytest.fixture
