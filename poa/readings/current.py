@@ -40,7 +40,10 @@ def is_on_one_grid(rows: pl.DataFrame) -> bool:
 
 def overlapped_by_later(cells: pl.DataFrame) -> pl.Series:
     """Cuts time at every row's start and end, and finds the latest upload on each stretch."""
-    base = pl.col("cpa").cast(pl.Enum(cells["cpa"].unique())).to_physical().cast(pl.Int64) * 2**34
+    # The CPAs' times are laid end to end on one line, so that one sort serves them all.
+    earliest, latest_end = cells.select(pl.col("time").min().dt.epoch("s"), end=end_of_row().max().dt.epoch("s")).row(0)
+    position = pl.col("cpa").cast(pl.Enum(cells["cpa"].unique())).to_physical().cast(pl.Int64)
+    base = position * (latest_end - earliest)
     edges = cells.select(start=base + pl.col("time").dt.epoch("s"), end=base + end_of_row().dt.epoch("s"))
     cuts, places = np.unique(np.concatenate([edges["start"].to_numpy(), edges["end"].to_numpy()]), return_inverse=True)
     first, counts = places[: cells.height], places[cells.height :] - places[: cells.height]

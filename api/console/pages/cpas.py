@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 
-from flask import g, render_template, url_for
+from flask import flash, g, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from api.console.formats import words
-from api.console.routing import PROGRAMME, asked, page
+from api.console.routing import PROGRAMME, action, asked, go, page
 from api.downloads import TemplateQuery, template_download
 from cpa_types.eligibility.catalog import rulebook
 from poa.access.policy import Caller, Right
 from poa.eligibility.parameters.in_force import parameters_on
 from poa.errors import Refused
+from poa.files.file_map import FileMap
 from poa.months import today
 from poa.programmes.blank_files import cpa_template, type_template
 from poa.programmes.cpa_types import CpaTypeView, list_types
@@ -27,7 +28,7 @@ from poa.reports.owners.statements import own_credits
 from poa.storage.paging import Paging
 from poa.store import Store
 from poa.uploads.history import ReadingQuery, list_readings
-from poa.uploads.maps import get_map
+from poa.uploads.maps import get_map, save_map
 
 CPA = f"{PROGRAMME}/cpas/<cpa>"
 _ANY = ("", "Any")
@@ -79,8 +80,15 @@ def cpa(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
         charts=[(series, series_chart(series)) for series in monitoring.series],
         eligibility=checklist,
         passed=checklist and sum(each.status == "pass" for each in checklist.criteria),
-        file_map=get_map(store, who, code, cpa),
+        saved_map=get_map(store, who, code, cpa).model_dump(exclude_defaults=True),
     )
+
+
+@action(f"{CPA}/map/removal", Right.UPLOAD, cpa)
+def forget_map(store: Store, who: Caller, code: str, cpa: str) -> ResponseReturnValue:
+    save_map(store, who, code, cpa, FileMap())
+    flash("The saved map is forgotten. The readings that are stored stay as they are.")
+    return go("cpa", cpa=cpa)
 
 
 @page(f"{CPA}/readings", Right.READ_OWN)

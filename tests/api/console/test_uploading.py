@@ -41,6 +41,15 @@ def test_nothing_is_stored_until_the_very_file_is_confirmed(service, operator):
     assert "changes nothing" in confirm(operator, preview, 409).text
 
 
+def test_a_saved_map_can_be_forgotten_and_its_readings_stay(service, operator, visit):
+    service.manager.upload(OWN_FILE[1], query="?cpa=a", map='{"columns": {"Periode": "month", "Zulauf": "flow_m3"}}')
+    assert "Forget the map" not in visit(service.verifier).get("/programmes/p/cpas/a").text
+    page = operator.submit(operator.get("/programmes/p/cpas/a"), "/map/removal")
+    assert "Forget the map" not in page.text
+    assert not service.manager.get("/programmes/p/cpas/a/map").get("columns")
+    assert stored(service) == {"2015-01-01": 2000, "2015-02-01": 3000}
+
+
 def test_problems_are_shown_by_row_and_nothing_is_stored(service, operator):
     before = service.contents()
     page = check(operator, ("x.csv", "cpa,month,flow_m3\na,2015-01,1\na,2015-02,lots\nb,2015-03,1\n"), 422)
