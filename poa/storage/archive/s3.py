@@ -29,6 +29,12 @@ def _code(error: ClientError) -> str:
     return error.response.get("Error", {}).get("Code", "")
 
 
+def _raise_unless_missing(error: ClientError) -> None:
+    """By its code, since botocore's classes of errors can differ between threads that share a client."""
+    if _code(error) != "NoSuchKey":
+        raise error
+
+
 def _summed(body: bytes) -> dict[str, Any]:
     """Every store checks an MD5, and Object Lock needs a sum."""
     return {"Body": body, "ContentMD5": b64encode(md5(body, usedforsecurity=False).digest()).decode()}
@@ -79,7 +85,8 @@ class S3Archive(Archive):
     def _is_taken(self, place: dict[str, Any]) -> bool:
         try:
             self.client.get_object(**place)["Body"].close()  # unlike HEAD, its refusal says why
-        except self.client.exceptions.NoSuchKey:
+        except ClientError as error:
+            _raise_unless_missing(error)
             return bool(self._versions_of(place["Key"]))
         return True
 
@@ -154,7 +161,8 @@ class S3Archive(Archive):
     def _fetch(self, place: dict[str, Any]) -> bytes | None:
         try:
             return self.client.get_object(**place)["Body"].read()
-        except self.client.exceptions.NoSuchKey:
+        except ClientError as error:
+            _raise_unless_missing(error)
             return None
 
     def _keys(self, prefix: str) -> Iterator[str]:
@@ -189,8 +197,9 @@ class S3Archive(Archive):
         try:
             answer = self.client.get_object(Bucket=self.bucket, Key=self.prefix + MARKER)
             answer["Body"].close()
-        except self.client.exceptions.NoSuchKey as missing:
-            answer = missing.response
+        except ClientError as error:
+            _raise_unless_missing(error)
+            answer = error.response
         return bool(self.lock or answer["ResponseMetadata"]["HTTPHeaders"].get("x-amz-version-id"))
 
     def url(self, key: str = "") -> str:

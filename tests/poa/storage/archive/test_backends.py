@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
 
 import pytest
+from botocore.errorfactory import ClientExceptionsFactory
 from botocore.exceptions import ClientError
 
 from poa.errors import Damaged, Refused, Unavailable
@@ -32,6 +33,18 @@ def test_an_object_is_written_once_and_a_retry_is_harmless(archive):
     with pytest.raises(Damaged, match="already there with other contents"):
         archive.put("a/b.txt", b"abd")
     assert archive.get(stored) == b"abc"
+
+
+def test_a_missing_key_is_known_though_threads_gave_the_client_rival_error_classes(bucket, monkeypatch):
+    """botocore makes them at a client's first error, with no lock, so each of several threads may make its own."""
+    archive = S3Archive(bucket, "x")
+    model = archive.client.meta.service_model
+    anew = property(lambda _: ClientExceptionsFactory().create_client_exceptions(model))
+    monkeypatch.setattr(type(archive.client), "exceptions", anew)
+
+    assert archive.get(archive.put("new", b"abc")) == b"abc"
+    with pytest.raises(Damaged, match="is missing"):
+        archive.read("lost")
 
 
 def test_a_missing_or_altered_object_is_damage(archive):
