@@ -81,7 +81,7 @@ class _Channel(HTTPChannel):
         return False
 
     def recv(self, buffer_size: int) -> bytes:
-        """A body that was admitted is read in larger pieces, but never past its end."""
+        """A body that was admitted is read in larger pieces. What follows it has not been vetted, so it is not."""
         if (request := self.request) is not None and request is self._admitted:
             buffer_size = max(buffer_size, min(request.content_length - request.body_bytes_received, _PIECE_BYTES))
         return super().recv(buffer_size)
